@@ -1,0 +1,134 @@
+"""A table whose columns are asked for by name, and come back in SI units."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.errors import InputError
+from simulator.tables.layout import HEAD_LINES, Layout, find_layout, read_rows
+from simulator.tables.numbers import CellError, decimal_marks, plain_numbers, to_floats
+from simulator.tables.records import LineError
+from simulator.tables.times import check_steps, from_numbers, from_stamps, is_stamp
+from simulator.tables.units import parse_unit, split_header
+from simulator.text import nearest, read_text
+
+
+class Table:
+    """Cells stay text until their column is asked for, so the other columns may hold anything."""
+
+    def __init__(self, path: Path, layout: Layout, lines: list[int], cells: list[str]) -> None:
+        self.path = path
+        self.names = tuple(layout.names)
+        self.lines = lines
+        self._layout = layout
+        self._cells = cells
+        self._marks = decimal_marks(cells[:10_000])
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *aliases: str) -> str | None:
+        """The one header that an alias names, whatever its letter case, spacing and unit."""
+        keys = {_key(alias) for alias in aliases} - {""}
+        found = [name for name in self.names if keys & {_key(name), _key(split_header(name)[0])}]
+        if len(found) > 1:
+            raise InputError(
+                f"{self.path}: columns {found[0]!r} and {found[1]!r} both match {aliases[0]!r}; "
+                "rename or delete one"
+            )
+        return found[0] if found else None
+
+    def unit(self, name: str) -> str | None:
+        """The column's unit as a symbol (`deg` for `°`), as written if it is unknown, or None."""
+        index = self._index(name)
+        header, units = self.names[index], self._layout.units
+        written = [split_header(header)[1], units[index].strip("()[]{} ") if index < len(units) else None]
+        symbols = [unit.symbol if (unit := parse_unit(text)) else text for text in written if text]
+        if len(set(symbols)) > 1:
+            raise InputError(
+                f"{self.path}: column {header!r} has {symbols[1]!r} in the units row; give it one unit"
+            )
+        return symbols[0] if symbols else None
+
+    def column(self, name: str, unit: str) -> NDArray[np.float64]:
+        """The column in SI units. `unit` fixes its dimension, and is assumed where the file gives none."""
+        to_si = self._to_si(name, unit)
+        with self._cells_of(name) as cells, np.errstate(over="ignore"):
+            values = to_floats(plain_numbers(cells, self._marks)) * to_si
+            if np.isinf(values).any():
+                raise CellError(int(np.isinf(values).argmax()), "is too large")
+            return values
+
+    def times(self, name: str) -> NDArray[np.float64]:
+        """Seconds since the first row, from numbers or stamps; they rise, and have no gap."""
+        unit = self.unit(name)
+        with self._cells_of(name) as cells:
+            if is_stamp(cells[0]):
+                date = self.find("date")
+                dates = self._cells[self._index(date) :: len(self.names)] if date else None
+                t = from_stamps(cells, dates, (unit or "").casefold())
+            else:
+                t = from_numbers(plain_numbers(cells, self._marks), self._to_si(name, "s") if unit else None)
+            check_steps(t)
+            return t
+
+    def _index(self, name: str) -> int:
+        header = name if self.names.count(name) == 1 else self.find(name)
+        if header is None:
+            stems = {split_header(header)[0]: header for header in self.names}
+            close = nearest(split_header(name)[0], stems)
+            hint = f"; did you mean {stems[close]!r}?" if close else ""
+            listed = ", ".join(repr(header) for header in self.names if header)
+            raise InputError(f"{self.path}: no column {name!r} among {listed}{hint}")
+        return self.names.index(header)
+
+    def _to_si(self, name: str, assumed: str) -> float:
+        written = self.unit(name) or assumed
+        wanted, given = parse_unit(assumed), parse_unit(written)
+        if wanted is None:
+            raise ValueError(f"unknown unit {assumed!r}")
+        if given is None or given.dimension != wanted.dimension:
+            problem = "is unknown" if given is None else f"does not convert to {assumed}"
+            raise InputError(
+                f"{self.path}: line {self._layout.line}: column {self.names[self._index(name)]!r}: "
+                f"the unit {written!r} {problem}; give the column in a unit such as {assumed}"
+            )
+        return given.to_si
+
+    @contextmanager
+    def _cells_of(self, name: str) -> Iterator[list[str]]:
+        """A column's cells; a fault found in one of them leaves with its file, line, column and value."""
+        index = self._index(name)
+        cells = self._cells[index :: len(self.names)]
+        try:
+            yield cells
+        except CellError as error:
+            value = cells[error.row].strip()[:80]
+            raise InputError(
+                f"{self.path}: line {self.lines[error.row]}: column {self.names[index]!r}: "
+                f"{repr(value) if value else 'an empty cell'} {error}"
+            ) from None
+
+
+def read_table(path: Path) -> Table:
+    """Read a table of one header and at least one row, however it was saved."""
+    lines = read_text(path).split("\n")
+    try:
+        layout = find_layout(lines)
+        if layout is None:
+            raise InputError(
+                f"{path}: no table in the first {HEAD_LINES} lines; "
+                "it needs a header that names each column, with rows of numbers below it"
+            )
+        return Table(path, layout, *read_rows(lines, layout))
+    except LineError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())

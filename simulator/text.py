@@ -1,0 +1,71 @@
+"""Text as people save and type it."""
+
+import codecs
+import difflib
+import re
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from simulator.errors import InputError
+
+LIMIT_BYTES = 500_000_000
+
+_MARKS = {  # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def read_text(path: Path, *, limit_bytes: int = LIMIT_BYTES) -> str:
+    """A file's text, with no byte-order mark and with `\\n` for every line end."""
+    data = _read_bytes(path, limit_bytes)
+    declared = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = declared or _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{path}: is binary, or {encoding.upper()} text that is damaged at byte {error.start}; "
+                "save it as UTF-8 text"
+            ) from None
+        # The Windows code pages agree on digits, punctuation, ° and µ, so no value depends on this choice.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text or _CONTROL.search(text, 0, 4096):
+        raise InputError(f"{path}: is binary, not text; save it as UTF-8 text (from a spreadsheet, as CSV)")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` most resembles, in any letter case, or None if none is close."""
+    spellings = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold(), spellings, n=1)
+    return spellings[close[0]] if close else None
+
+
+def _read_bytes(path: Path, limit_bytes: int) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a directory" if stat.S_ISDIR(status.st_mode) else "a device or pipe"
+            raise InputError(f"{path}: is {kind}, not a file")
+        if status.st_size > limit_bytes:
+            raise InputError(f"{path}: has {status.st_size:,} bytes, over the limit of {limit_bytes:,}")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by where the zero bytes of its ASCII characters fall."""
+    head = data[:4096]
+    zeros = "".join("0" if head[i::4].count(0) > len(head[i::4]) / 2 else "x" for i in range(4))
+    return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
