@@ -16,26 +16,25 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark begins with tha
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
 }
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def read_text(path: Path, *, limit_bytes: int = LIMIT_BYTES) -> str:
     """A file's text, with no byte-order mark and with `\\n` for every line end."""
     data = _read_bytes(path, limit_bytes)
-    declared = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = declared or _wide_encoding(data)
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    wide = marked or _wide_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(wide or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
+        if wide:
             raise InputError(
-                f"{path}: is binary, or {encoding.upper()} text that is damaged at byte {error.start}; "
+                f"{path}: is binary, or {wide.upper()} text that is damaged at byte {error.start}; "
                 "save it as UTF-8 text"
             ) from None
-        # The Windows code pages agree on digits, punctuation, ° and µ, so no value depends on this choice.
-        text = data.decode("cp1252", errors="replace")
+        text = _NOT_UTF8.sub(_from_code_page, data.decode("utf-8", errors="surrogateescape"))
     if "\0" in text or _CONTROL.search(text, 0, 4096):
         raise InputError(f"{path}: is binary, not text; save it as UTF-8 text (from a spreadsheet, as CSV)")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
@@ -62,6 +61,11 @@ def _read_bytes(path: Path, limit_bytes: int) -> bytes:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+def _from_code_page(run: re.Match[str]) -> str:
+    """The Windows code pages agree on digits, ° and µ, so no value depends on our taking the Western one."""
+    return run[0].encode("utf-8", errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

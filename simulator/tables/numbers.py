@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+_LARGEST = 1e30  # Beyond any measurement, and short of the 3.4e38 that loggers write for none.
 _GROUP_MARKS = " '’\u00a0\u202f"
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(rf"[-+]?[1-9]\d{{0,2}}([.,{_GROUP_MARKS}])\d{{3}}(?:\1\d{{3}})*(?:(?!\1)([.,])\d+)?")
@@ -33,12 +34,12 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def plain_numbers(cells: list[str], table_marks: set[str]) -> list[str]:
     """A column respelled as Python writes numbers. `table_marks` settle a column of nothing but `1,234`s."""
-    joined = "\0".join(cells).replace("−", "-")
+    joined = "\0".join(cells)
     mark = next(filter(None, (_decimal_mark(_tidy(cell)) for cell in cells)), None)
     mark = mark or ("." if "." in table_marks or not table_marks else ",")
     other = "," if mark == "." else "."
-    if not any(sign in joined for sign in other + "_" + _GROUP_MARKS):
-        return cells if mark == "." and joined.isascii() else joined.replace(",", ".").split("\0")
+    if not any(sign in joined for sign in other + "_−" + _GROUP_MARKS):
+        return cells if mark == "." else joined.replace(",", ".").split("\0")
     return [_respell(row, _tidy(cell), mark) for row, cell in enumerate(cells)]
 
 
@@ -46,9 +47,11 @@ def to_floats(plain: list[str]) -> NDArray[np.float64]:
     try:
         values = np.fromiter(map(float, plain), np.float64, len(plain))
     except ValueError:
-        values = np.array([float(cell) if _NUMBER.fullmatch(cell.strip()) else math.nan for cell in plain])
-    if not (finite := np.isfinite(values)).all():
-        raise CellError(int(finite.argmin()), "is not a finite number; correct it or delete the row")
+        values = np.array([float(c) if _NUMBER.fullmatch(c) else math.nan for c in map(str.strip, plain)])
+    if not (usable := np.abs(values) <= _LARGEST).all():
+        row = int(usable.argmin())
+        problem = f"is beyond ±{_LARGEST:g}" if np.isfinite(values[row]) else "is not a finite number"
+        raise CellError(row, f"{problem}; correct it or delete the row")
     return values
 
 

@@ -30,7 +30,8 @@ class LineError(Exception):
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_stamp(cell)
+    """Whether a cell is data rather than a name, even if it is data that will be refused."""
+    return is_number(cell) or is_stamp(cell) or cell.casefold().lstrip("+-") in ("nan", "inf", "n/a", "#n/a")
 
 
 def split_lines(lines: list[str], separator: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:

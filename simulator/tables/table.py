@@ -34,8 +34,7 @@ class Table:
 
     def find(self, *aliases: str) -> str | None:
         """The one header that an alias names, whatever its letter case, spacing and unit."""
-        keys = {_key(alias) for alias in aliases} - {""}
-        found = [name for name in self.names if keys & {_key(name), _key(split_header(name)[0])}]
+        found = [name for name in self.names if any(_matches(alias, name) for alias in aliases)]
         if len(found) > 1:
             raise InputError(
                 f"{self.path}: columns {found[0]!r} and {found[1]!r} both match {aliases[0]!r}; "
@@ -48,7 +47,9 @@ class Table:
         index = self._index(name)
         header, units = self.names[index], self._layout.units
         written = [split_header(header)[1], units[index].strip("()[]{} ") if index < len(units) else None]
-        symbols = [unit.symbol if (unit := parse_unit(text)) else text for text in written if text]
+        symbols = [
+            unit.symbol if (unit := parse_unit(text)) else text for text in written if text and text != "-"
+        ]
         if len(set(symbols)) > 1:
             raise InputError(
                 f"{self.path}: column {header!r} has {symbols[1]!r} in the units row; give it one unit"
@@ -58,11 +59,8 @@ class Table:
     def column(self, name: str, unit: str) -> NDArray[np.float64]:
         """The column in SI units. `unit` fixes its dimension, and is assumed where the file gives none."""
         to_si = self._to_si(name, unit)
-        with self._cells_of(name) as cells, np.errstate(over="ignore"):
-            values = to_floats(plain_numbers(cells, self._marks)) * to_si
-            if np.isinf(values).any():
-                raise CellError(int(np.isinf(values).argmax()), "is too large")
-            return values
+        with self._cells_of(name) as cells:
+            return to_floats(plain_numbers(cells, self._marks)) * to_si
 
     def times(self, name: str) -> NDArray[np.float64]:
         """Seconds since the first row, from numbers or stamps; they rise, and have no gap."""
@@ -130,5 +128,9 @@ def read_table(path: Path) -> Table:
         raise InputError(f"{path}: {error}") from None
 
 
+def _matches(alias: str, header: str) -> bool:
+    return bool(header) and _key(alias) in (_key(header), _key(split_header(header)[0]))
+
+
 def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"[\s_.\-()\[\]{}]+", "", unicodedata.normalize("NFKC", name).casefold())

@@ -94,7 +94,7 @@ def _clock_seconds(row: int, stamp: re.Match[str], form: str) -> float:
 
 
 def _day_numbers(dates: list[str]) -> NDArray[np.float64]:
-    """Days since the first date. A record is unbroken, so 01/02 is read in the order that spans least time."""
+    """Days since the first date. A record is unbroken, so 01/02 is read in the order that spans less."""
     distinct = list(dict.fromkeys(dates))
     if len(distinct) == 1:
         return np.zeros(len(dates))
@@ -105,6 +105,6 @@ def _day_numbers(dates: list[str]) -> NDArray[np.float64]:
                 days[date] = datetime.strptime(re.sub(r"\W+", " ", date).strip(), form).toordinal()
         readings = {form: days for form, days in readings.items() if date in days}
         if not readings:
-            raise CellError(dates.index(date), "has no date that can be read; write each as 2024-03-01")
+            raise CellError(dates.index(date), f"is dated {date!r}; write every date as 2024-03-01")
     days = min(readings.values(), key=lambda days: max(days.values()) - min(days.values()))
     return np.array([days[date] - days[dates[0]] for date in dates], dtype=np.float64)

@@ -15,7 +15,7 @@ class Unit(NamedTuple):
 _LENGTH, _TIME, _ANGLE = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 _SPEED, _ACCELERATION, _RATE = (1, -1, 0), (1, -2, 0), (0, -1, 1)
 _DEFINITIONS = {  # The first spelling is the symbol.
-    "1 - none unitless dimensionless": (1.0, (0, 0, 0)),
+    "1 none unitless dimensionless": (1.0, (0, 0, 0)),
     "% percent pct": (0.01, (0, 0, 0)),
     "m metre metres meter meters": (1.0, _LENGTH),
     "mm millimetres millimeters": (1e-3, _LENGTH),
@@ -51,10 +51,10 @@ _UNITS = {
     for spellings, definition in _DEFINITIONS.items()
     for spelling in spellings.split()
 }
-_LOOKALIKES = str.maketrans("º˚−–", "°°--")
+_LOOKALIKES = str.maketrans("º˚−–（）［］", "°°--()[]")
 _QUOTIENT = re.compile(r"(.+?)(?:[ _]per[ _]| ?/ ?|_)([^\W\d_]+|°)(?:\^|\*\*)?(2)?")  # m/s^2, deg_per_s
 _PRODUCT = re.compile(r"(.+?)[ .*·]([^\W\d_]+)(?:\^|\*\*)?-(?:1|(2))")  # m s^-2
-_BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}]")
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _WORD_BREAK = re.compile(r"[\s_,/]+(?:in[ _])?|(?<=[a-z])(?=[A-Z])|(?<=\w)(?=[°º])")
 
 
@@ -76,9 +76,11 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def split_header(header: str) -> tuple[str, str | None]:
-    """A header's name and unit, as written: whatever brackets hold, or else an ending that is a unit."""
-    if bracketed := _BRACKETED.fullmatch(header):
-        return bracketed[1].strip(), bracketed[2].strip() or None
+    """A header's name and unit, as written: what brackets hold, or else an ending that is a unit."""
+    header = header.translate(_LOOKALIKES)
+    for bracket in _BRACKETED.finditer(header):
+        if parse_unit(bracket[1]) or bracket.end() == len(header):
+            return header.replace(bracket[0], "").strip(), bracket[1].strip()
     for gap in _WORD_BREAK.finditer(header):
         name, ending = header[: gap.start()], header[gap.end() :]
         if name and ending != "1" and (parse_unit(ending) or ending.casefold() == "utc"):
