@@ -76,9 +76,7 @@ def test_one_record_reads_the_same_however_it_was_typed(read, text):
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     order=st.permutations(range(3)),
 )
-def test_any_saved_table_reads_back_exactly(
-    read, values, separator, mark, quoted, title, end, encoding, order
-):
+def test_any_saved_table_reads_back_exactly(read, values, separator, mark, quoted, title, end, encoding, order):
     rows = [["Time [ms]", "Roll (°)", "Note"]]
     rows += [[str(20 * i), f"{value:.17e}".replace(".", mark), "Böe"] for i, value in enumerate(values)]
     cell = '"{}"' if quoted or mark == separator else "{}"
@@ -89,11 +87,7 @@ def test_any_saved_table_reads_back_exactly(
 
 
 @seeded
-@given(
-    st.lists(
-        st.sampled_from([*'\n\n\n,,;\t "#.-(1', "t", "m", "20", "1e308", "12:00:00", "[h]"]), max_size=20
-    )
-)
+@given(st.lists(st.sampled_from([*'\n\n\n,,;\t "#.-(1', "t", "m", "20", "1e308", "12:00:00", "[h]"]), max_size=20))
 def test_any_text_gives_finite_numbers_or_an_input_error(read, pieces):
     try:
         table = read("t,x\n0," + "".join(pieces))
@@ -220,9 +214,7 @@ def test_two_lost_rows_are_no_gap_but_a_lost_day_in_the_date_column_is(read):
         read("Date,t\n1.3.2024,9:00:00\n1.3.2024,9:00:01\n2.3.2024,9:00:02").times("t")
 
 
-@pytest.mark.skipif(
-    not HAKUSAN.exists(), reason="the measured record lies outside the project, in ../shared/data"
-)
+@pytest.mark.skipif(not HAKUSAN.exists(), reason="the measured record lies outside the project, in ../shared/data")
 def test_a_measured_record_reads_as_numpy_reads_it():
     expected = np.radians(np.loadtxt(HAKUSAN, delimiter=",", skiprows=1, usecols=1))
     assert read_table(HAKUSAN).column("rolling", "deg") == pytest.approx(expected)

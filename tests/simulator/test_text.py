@@ -42,12 +42,7 @@ def test_what_is_not_a_readable_file_is_refused_by_name(tmp_path):
     (tmp_path / "folder").mkdir()
     (tmp_path / "loop").symlink_to("loop")
     os.mkfifo(tmp_path / "pipe")
-    causes = {
-        "absent": "no such file",
-        "folder": "is a directory",
-        "loop": "cannot be read",
-        "pipe": "is a dev",
-    }
+    causes = {"absent": "no such file", "folder": "is a directory", "loop": "cannot be read", "pipe": "is a dev"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=f"{name}: {cause}"):
             read_text(tmp_path / name)

@@ -1,0 +1,57 @@
+"""Fixtures that every test may use."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def outside_data():
+    """Finds a public data file, which lies beside the checkout and not in it."""
+
+    def find(name):
+        path = ROOT.parent / "shared" / "data" / name
+        if not path.exists():
+            pytest.skip(f"the outside data file ../shared/data/{name} is absent")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def simulate():
+    """Makes simulations from a scenario and KEY=VALUE settings, and closes them afterwards."""
+    from scenarios.plan import load
+    from scenarios.simulation import Simulation
+
+    made = []
+
+    def make(scenario, *changes, **options):
+        made.append(Simulation(load(scenario, changes), **options))
+        return made[-1]
+
+    yield make
+    for simulation in made:
+        simulation.close()
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the `helideck` program in another process, in an empty folder."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "helideck", *map(str, arguments)]
+        environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, **options)
+
+    return run
