@@ -37,8 +37,7 @@ class Table:
         found = [name for name in self.names if any(_matches(alias, name) for alias in aliases)]
         if len(found) > 1:
             raise InputError(
-                f"{self.path}: columns {found[0]!r} and {found[1]!r} both match {aliases[0]!r}; "
-                "rename or delete one"
+                f"{self.path}: columns {found[0]!r} and {found[1]!r} both match {aliases[0]!r}; rename or delete one"
             )
         return found[0] if found else None
 
@@ -47,13 +46,9 @@ class Table:
         index = self._index(name)
         header, units = self.names[index], self._layout.units
         written = [split_header(header)[1], units[index].strip("()[]{} ") if index < len(units) else None]
-        symbols = [
-            unit.symbol if (unit := parse_unit(text)) else text for text in written if text and text != "-"
-        ]
+        symbols = [unit.symbol if (unit := parse_unit(text)) else text for text in written if text and text != "-"]
         if len(set(symbols)) > 1:
-            raise InputError(
-                f"{self.path}: column {header!r} has {symbols[1]!r} in the units row; give it one unit"
-            )
+            raise InputError(f"{self.path}: column {header!r} has {symbols[1]!r} in the units row; give it one unit")
         return symbols[0] if symbols else None
 
     def column(self, name: str, unit: str) -> NDArray[np.float64]:

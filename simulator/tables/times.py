@@ -19,9 +19,7 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _DATE_FORMATS = ["%Y %m %d", "%Y%m%d"] + [
-    f"{order} {year}"
-    for order in ("%d %m", "%m %d", "%d %b", "%b %d", "%d %B", "%B %d")
-    for year in ("%Y", "%y")
+    f"{order} {year}" for order in ("%d %m", "%m %d", "%d %b", "%b %d", "%d %B", "%B %d") for year in ("%Y", "%y")
 ]
 
 
@@ -65,9 +63,7 @@ def check_steps(t: NDArray[np.float64]) -> None:
     if (steps <= 0).any():
         i = int(np.argmax(steps <= 0))
         if steps[i] == 0:
-            raise CellError(
-                i + 1, "repeats the time before it; delete one row, or save times with more digits"
-            )
+            raise CellError(i + 1, "repeats the time before it; delete one row, or save times with more digits")
         raise CellError(i + 1, f"runs backwards by {-steps[i]:g} s; sort the rows by time, or split the file")
     usual = np.quantile(steps, 0.5, method="lower")
     if (gaps := steps > GAP_STEPS * usual).any():

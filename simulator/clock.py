@@ -1,0 +1,44 @@
+"""Time as a whole number of steps, and tasks that run at their own rates."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+Task = Callable[[float], None]
+
+
+@dataclass(slots=True)
+class _Periodic:
+    task: Task
+    steps_apart: float
+    runs: int
+    due: int
+
+
+class Clock:
+    """Runs each task on the first step at or after its time, in the order in which they were added."""
+
+    def __init__(self, rate_hz: int) -> None:
+        self.rate_hz = rate_hz
+        self.dt = 1.0 / rate_hz
+        self.step = 0
+        self.t = 0.0
+        self._tasks: list[_Periodic] = []
+
+    def every(self, rate_hz: float, task: Task, *, from_start: bool = True) -> None:
+        """Call `task(t)` at a mean rate, at most once a step: from time zero, or from one period later."""
+        steps_apart = max(1.0, self.rate_hz / rate_hz)
+        runs = 0 if from_start else 1
+        self._tasks.append(_Periodic(task, steps_apart, runs, math.ceil(runs * steps_apart - 1e-6)))
+
+    def tick(self) -> None:
+        self.step += 1
+        self.t = self.step / self.rate_hz
+
+    def run_due(self) -> None:
+        step, t = self.step, self.t
+        for periodic in self._tasks:
+            if periodic.due <= step:
+                periodic.runs += 1
+                periodic.due = math.ceil(periodic.runs * periodic.steps_apart - 1e-6)
+                periodic.task(t)

@@ -1,0 +1,138 @@
+"""Compiled functions. Set NUMBA_DISABLE_JIT=1 to step through any of them as plain Python."""
+
+import hashlib
+import inspect
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, wraps
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any, TypeVar, cast, get_type_hints
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_loading_s = 0.0
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls with positional arguments, and keep the machine code on disk.
+
+    Each argument is annotated as a number, a vector, a struct or a NumPy array. What kernels share is a `formula`.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
+
+    entry: Callable[..., Any]
+
+    def first_call(*arguments: Any) -> Any:
+        nonlocal entry
+        # Working out the types of its arguments costs more than most kernels do. Annotations spare that.
+        hints = get_type_hints(function)
+        signature = [numba_type(hints[name]) for name in inspect.signature(function).parameters]
+        entry = _for_each_array_type(function, signature) if None in signature else _load(function, tuple(signature))
+        return entry(*arguments)
+
+    entry = first_call
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return entry(*arguments)
+
+    return cast(Function, call)
+
+
+def formula(function: Function) -> Function:
+    """Leave a function as plain Python, and let kernels compile it into themselves."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
+def numba_type(annotation: Any) -> Any:
+    """What a kernel makes of a number, vector or struct. None for anything else."""
+    numbers = {float: numba.float64, int: numba.int64, bool: numba.boolean}
+    return numbers[annotation] if annotation in numbers else getattr(annotation, "_numba_type_", None)
+
+
+def loading_seconds() -> float:
+    """The time that this process has spent compiling kernels and reading them from disk."""
+    return _loading_s
+
+
+def _for_each_array_type(function: Callable[..., Any], signature: list[Any]) -> Callable[..., Any]:
+    """Compile once for each element type and layout of the arguments that are arrays."""
+    arrays = [index for index, kind in enumerate(signature) if kind is None]
+    entries: dict[Any, Callable[..., Any]] = {}
+
+    def call(*arguments: Any) -> Any:
+        key = tuple([(a.dtype, a.ndim, a.flags.num) for a in map(arguments.__getitem__, arrays)])
+        if key not in entries:
+            pairs = zip(signature, arguments, strict=True)
+            entries[key] = _load(
+                function, tuple(numba.typeof(value) if kind is None else kind for kind, value in pairs)
+            )
+        return entries[key](*arguments)
+
+    return call
+
+
+def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
+    global _loading_s
+    began = time.perf_counter()
+    entry: Callable[..., Any] = _dispatcher(function).compile(signature)
+    _loading_s += time.perf_counter() - began
+    return entry
+
+
+@cache
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    dispatcher = numba.njit(cache=True, error_model="numpy")(function)
+    # numba watches the kernel's own file only, so it would miss a change in a formula from another.
+    dispatcher._cache._cache_file._source_stamp = _fingerprint(function) + _foundations()
+    return dispatcher
+
+
+@cache
+def _foundations() -> str:
+    """A hash of the modules that every kernel uses without naming them."""
+    files = (Path(__file__).with_name(name) for name in ("kernel.py", "state.py", "vectors.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+@cache
+def _fingerprint(function: FunctionType) -> str:
+    """A hash of a function, and of every formula and constant that it reaches."""
+    return hashlib.sha256(repr(list(_ingredients(function.__code__, function.__globals__))).encode()).hexdigest()
+
+
+def _ingredients(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
+    yield code.co_code, code.co_names
+    for value in (*code.co_consts, *map(names.get, code.co_names)):
+        if isinstance(value, CodeType):
+            yield from _ingredients(value, names)
+        elif isinstance(value, FunctionType) and value.__code__ is not code:
+            yield _fingerprint(value)
+        elif isinstance(value, np.ndarray):
+            yield value.tobytes()
+        elif isinstance(value, int | float | complex | tuple):
+            yield value
+
+
+def announce_compiling() -> None:
+    """Say once, on standard error, when a kernel turns out not to be on disk yet."""
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                self.said = True
+                print("Compiling kernels: up to a minute, the first time only.", file=sys.stderr, flush=True)
+
+        def on_end(self, _: object) -> None: ...
+
+    event.register("numba:run_pass", Announcer())

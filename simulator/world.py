@@ -1,0 +1,180 @@
+"""The PyBullet world: free bodies, and a moving platform of convex solids for them to meet.
+
+Only this module knows PyBullet, its scalar-last quaternions and its traps.
+"""
+
+import importlib
+import os
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from simulator.body import MOTION, Body
+from simulator.frames import GRAVITY_N, rotate_back
+from simulator.kernel import kernel
+from simulator.solids import Geometry, Solid, clearance
+from simulator.vectors import Quat, Vec3, norm
+
+
+def _import_quietly(name: str) -> Any:
+    """PyBullet prints its build time to standard error, from C."""
+    saved, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    try:
+        os.dup2(sink, 2)
+        return importlib.import_module(name)
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+        os.close(sink)
+
+
+bullet = _import_quietly("pybullet")
+
+_ORIGIN = (0.0, 0.0, 0.0)
+
+
+class Sphere(NamedTuple):
+    centre_B: Vec3
+    radius: float
+
+
+class Disc(NamedTuple):
+    """A cylinder about the body's z axis."""
+
+    centre_B: Vec3
+    radius: float
+    thickness: float
+
+
+class Shape(NamedTuple):
+    """What a body collides with, and how it gives under contact."""
+
+    parts: Sequence[Sphere | Disc]
+    stiffness: float
+    """N/m at each point of contact."""
+    damping: float
+    """N s/m at each point of contact."""
+
+    @property
+    def reach(self) -> float:
+        return max(norm(part.centre_B) + part.radius for part in self.parts)
+
+
+class Contact(NamedTuple):
+    solid: str
+    p_N: Vec3
+    normal_N: Vec3
+    """Out of the solid."""
+
+
+@kernel
+def _solids_within(geometry: Geometry, platform: Body, body: Body, reach: float) -> int:
+    """A bit for each solid that the body could touch."""
+    p_PB = rotate_back(platform.q_NB, body.p_NB - platform.p_NB)
+    near = 0
+    for solid in range(len(geometry.spans)):
+        if clearance(geometry, solid, p_PB) < reach:
+            near |= 1 << solid
+    return near
+
+
+class World:
+    """Steps free bodies under their loads, gravity and contact.
+
+    A solid is in Bullet only while a body is near it, so free flight costs no more than the body itself.
+    """
+
+    def __init__(self, dt: float, platform: Body, solids: Sequence[Solid], friction: float) -> None:
+        self._id = bullet.connect(bullet.DIRECT)
+        bullet.setGravity(*GRAVITY_N, physicsClientId=self._id)
+        bullet.setPhysicsEngineParameter(
+            fixedTimeStep=dt, deterministicOverlappingPairs=1, solverResidualThreshold=1e-14, physicsClientId=self._id
+        )
+        self._platform, self._solids, self._friction = platform, solids, friction
+        self.geometry = Geometry(solids)
+        self._meshes = [
+            bullet.createCollisionShape(bullet.GEOM_MESH, vertices=solid.points, physicsClientId=self._id)
+            for solid in solids
+        ]
+        self._bodies: dict[Body, int] = {}
+        self._reaches: dict[Body, float] = {}
+        self._present: dict[int, int] = {}  # Bullet's id of each solid that is in the world
+        self.near = 0
+        """Not zero while any body could be touching the platform."""
+
+    def add(self, body: Body, shape: Shape) -> None:
+        collision = bullet.createCollisionShapeArray(
+            shapeTypes=[bullet.GEOM_SPHERE if isinstance(p, Sphere) else bullet.GEOM_CYLINDER for p in shape.parts],
+            radii=[part.radius for part in shape.parts],
+            lengths=[part.thickness if isinstance(part, Disc) else 0.0 for part in shape.parts],
+            collisionFramePositions=[part.centre_B for part in shape.parts],
+            physicsClientId=self._id,
+        )
+        self._bodies[body] = bullet.createMultiBody(body.mass, collision, physicsClientId=self._id)
+        self._reaches[body] = shape.reach + 0.2
+        bullet.changeDynamics(
+            self._bodies[body],
+            -1,
+            localInertiaDiagonal=body.inertia_B,
+            linearDamping=0.0,
+            angularDamping=0.0,
+            lateralFriction=1.0,  # Bullet multiplies the two coefficients
+            contactStiffness=shape.stiffness,
+            contactDamping=shape.damping,
+            maxJointVelocity=1000.0,
+            physicsClientId=self._id,
+        )
+        self._place(self._bodies[body], body)
+
+    def step(self) -> None:
+        world, near = self._id, 0
+        for body, index in self._bodies.items():
+            bullet.applyExternalForce(index, -1, body.F_B, _ORIGIN, bullet.LINK_FRAME, world)
+            bullet.applyExternalTorque(index, -1, body.M_B, bullet.LINK_FRAME, world)
+            near |= _solids_within(self.geometry, self._platform, body, self._reaches[body])
+        if near != self.near:
+            self._admit(near)
+        for index in self._present.values():
+            self._place(index, self._platform)
+        bullet.stepSimulation(world)
+        for body, index in self._bodies.items():
+            position, (x, y, z, w) = bullet.getBasePositionAndOrientation(index, world)
+            velocity, rate = bullet.getBaseVelocity(index, world)
+            MOTION.pack_into(body, 0, *position, w, x, y, z, *velocity, *rate)
+
+    def contacts(self, body: Body) -> list[Contact]:
+        """Where the platform pushed on the body in the last step."""
+        names = {index: self._solids[solid].name for solid, index in self._present.items()}
+        return [
+            Contact(names.get(point[2], "another vehicle"), Vec3(*point[5]), Vec3(*point[7]))
+            for point in bullet.getContactPoints(self._bodies[body], physicsClientId=self._id)
+            if point[9] > 0.0
+        ]
+
+    def ray_lengths(self, start_N: Vec3, ends_N: Sequence[Vec3]) -> list[float]:
+        """Bullet's own distance to the first thing on each ray, or the ray's length: a check on our casting."""
+        self._admit((1 << len(self._solids)) - 1)
+        for index in self._present.values():
+            self._place(index, self._platform)
+        hits = (bullet.rayTest(start_N, end, physicsClientId=self._id)[0] for end in ends_N)
+        return [hit[2] * norm(end - start_N) for hit, end in zip(hits, ends_N, strict=True)]
+
+    def close(self) -> None:
+        if self._id >= 0:
+            bullet.disconnect(self._id)
+            self._id = -1
+
+    def _admit(self, near: int) -> None:
+        for solid, mesh in enumerate(self._meshes):
+            wanted = bool(near >> solid & 1)
+            if wanted and solid not in self._present:
+                index = self._present[solid] = bullet.createMultiBody(0.0, mesh, physicsClientId=self._id)
+                bullet.changeDynamics(index, -1, lateralFriction=self._friction, physicsClientId=self._id)
+            elif not wanted and solid in self._present:
+                bullet.removeBody(self._present.pop(solid), physicsClientId=self._id)
+        self.near = near
+
+    def _place(self, index: int, body: Body) -> None:
+        # Without its velocity a moved platform would throw off whatever stands on it.
+        q: Quat = body.q_NB
+        bullet.resetBasePositionAndOrientation(index, body.p_NB, (q.x, q.y, q.z, q.w), self._id)
+        bullet.resetBaseVelocity(index, body.v_NB, body.w_NB_N, self._id)
