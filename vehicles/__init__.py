@@ -1,0 +1,1 @@
+"""The aircraft: actuator commands and air in, force and moment out."""

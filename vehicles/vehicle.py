@@ -1,0 +1,88 @@
+"""What every aircraft has in common: a body, its gear, drag, and actuators that can be trimmed."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from simulator.body import Air, Body, relative_wind
+from simulator.frames import GRAVITY, GRAVITY_N, from_euler, rotate_back
+from simulator.kernel import formula
+from simulator.vectors import ZERO, Array, Vec3, Z, norm, times
+from simulator.world import Disc, Shape, Sphere
+from vehicles.settings import Airframe
+
+SEA_LEVEL_DENSITY = 1.225
+FOOT_RADIUS_M = 0.015
+_GEAR_DAMPING_RATIO = 0.7
+
+
+class Vehicle(ABC):
+    """An aircraft. An autopilot writes `commands`; `update` turns them and the air into loads on the body."""
+
+    commands: Array
+    """One number for each actuator. All zero is switched off."""
+    health: Array
+    """For each motor, the fraction of its commanded speed that it gives: 0 has failed."""
+    rotor_speeds: Array
+    """For each of `discs`, in rad/s."""
+    discs: list[Disc]
+    """The rotors."""
+
+    def __init__(self, sheet: Airframe, body: Body, air: Air) -> None:
+        self.sheet, self.body, self.air = sheet, body, air
+        body.mass, body.inertia_B = sheet.mass_kg, Vec3(*sheet.inertia_kgm2)
+
+    @abstractmethod
+    def update(self) -> None:
+        """Move the actuators on by a step, and set the body's loads."""
+
+    @abstractmethod
+    def settle(self) -> None:
+        """Put the actuators where the commands would leave them for good, and set the body's loads."""
+
+    @abstractmethod
+    def hover_commands(self) -> tuple[Array, Array, Array]:
+        """Roughly the commands that hover, and the least and the greatest that trimming may use."""
+
+    @property
+    def powered(self) -> bool:
+        return bool(self.commands.any())
+
+    def shape(self) -> Shape:
+        feet = [Sphere(Vec3(*foot) - Z * FOOT_RADIUS_M, FOOT_RADIUS_M) for foot in self.sheet.gear.feet_m]
+        mass = self.body.mass / len(feet)
+        stiffness = mass * GRAVITY / self.sheet.gear.travel_m
+        damping = 2.0 * _GEAR_DAMPING_RATIO * math.sqrt(stiffness * mass)
+        return Shape([*feet, Sphere(ZERO, self.sheet.body_radius_m), *self.discs], stiffness, damping)
+
+    def trim(self, heading: float) -> None:
+        """Find the attitude and the commands that balance the loads in the present air, by Newton's method."""
+        guess, low, high = self.hover_commands()
+        low, high = np.array([-0.8, -0.8, *low]), np.array([0.8, 0.8, *high])
+
+        def imbalance(x: Array) -> Array:
+            self.body.q_NB, self.commands[:] = from_euler(Vec3(x[0], x[1], heading)), x[2:]
+            self.settle()
+            weight_B = rotate_back(self.body.q_NB, GRAVITY_N) * self.body.mass
+            return np.array([*(self.body.F_B + weight_B), *self.body.M_B])
+
+        x = np.array([0.0, 0.0, *guess])
+        for _ in range(8):
+            error = imbalance(x)
+            slopes = np.column_stack([(imbalance(x + nudge) - error) / 1e-6 for nudge in 1e-6 * np.eye(len(x))])
+            x = np.clip(x - np.clip(np.linalg.lstsq(slopes, error, rcond=1e-6)[0], -0.2, 0.2), low, high)
+        imbalance(x)
+
+
+@formula
+def body_drag(body: Body, air: Air, area_B: Vec3) -> Vec3:
+    wind_B = relative_wind(body, air, ZERO)
+    return times(area_B, wind_B) * (0.5 * air.density * norm(wind_B))
+
+
+@formula
+def ground_effect(radius: float, height: float, edgewise: float, induced: float) -> float:
+    """Thrust near a floor over thrust far from it, at constant power (Cheeseman and Bennett 1955)."""
+    closeness = (radius / (4.0 * max(height, radius / 2.0))) ** 2
+    return 1.0 / (1.0 - closeness / (1.0 + (edgewise / induced) ** 2))
