@@ -1,0 +1,18 @@
+"""What the software on board may know in advance: data sheets and surveyed positions, but no state."""
+
+from dataclasses import dataclass
+
+from sensors.settings import SensorsSettings
+from ship.settings import Hull
+from simulator.earth import Earth
+from vehicles.settings import VehicleSheet
+
+
+@dataclass(frozen=True)
+class Calibration:
+    sensors: SensorsSettings
+    """Mounts, lenses and nominal noise."""
+    hull: Hull
+    """Where the beacons and the antenna are."""
+    vehicle: VehicleSheet
+    earth: Earth

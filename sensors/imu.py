@@ -1,0 +1,61 @@
+"""An inertial measurement unit. It differences the true motion, so it feels contact as well as flight."""
+
+import math
+
+from sensors.noise import Noise, next_error
+from sensors.readings import Inertial
+from sensors.sensor import Scene, Sensor
+from sensors.settings import ImuSettings
+from simulator.body import Body, point_velocity
+from simulator.frames import GRAVITY_N, from_rotvec, inverse, rotate_back, to_rotvec
+from simulator.kernel import kernel
+from simulator.state import Struct
+from simulator.vectors import Quat, Vec3, clipped
+
+
+class ImuState(Struct):
+    body: Body
+    gyro_noise: Noise
+    accel_noise: Noise
+    at_B: Vec3
+    gyro_range: float
+    accel_range: float
+    t_last: float
+    q_last_NB: Quat
+    v_last_N: Vec3
+    f_B: Vec3
+    w_NB_B: Vec3
+
+
+class Imu(Sensor):
+    def __init__(self, name: str, settings: ImuSettings, scene: Scene) -> None:
+        super().__init__(name, settings, scene)
+        at_B = Vec3(*settings.at_m)
+        self._state = ImuState(
+            body=scene.body,
+            gyro_noise=self.noise("gyro", settings.gyro),
+            accel_noise=self.noise("accel", settings.accel),
+            at_B=at_B,
+            gyro_range=math.radians(settings.gyro_range_dps),
+            accel_range=settings.accel_range_mps2,
+            q_last_NB=scene.body.q_NB,
+            v_last_N=point_velocity(scene.body, at_B),
+        )
+
+    def sample(self, t: float) -> tuple[Inertial, ...]:
+        if t == 0.0:  # there is nothing to difference yet
+            return ()
+        state = self._state
+        _measure(state, t)
+        return (Inertial(self.name, t, t + self.latency, state.f_B, state.w_NB_B),)
+
+
+@kernel
+def _measure(imu: ImuState, t: float) -> None:
+    dt, q_NB, v_N = t - imu.t_last, imu.body.q_NB, point_velocity(imu.body, imu.at_B)
+    turn_B = to_rotvec(inverse(imu.q_last_NB) * q_NB)
+    q_middle_NB = imu.q_last_NB * from_rotvec(turn_B / 2.0)
+    f_B = rotate_back(q_middle_NB, (v_N - imu.v_last_N) / dt - GRAVITY_N)
+    imu.f_B = clipped(f_B + next_error(imu.accel_noise), imu.accel_range)
+    imu.w_NB_B = clipped(turn_B / dt + next_error(imu.gyro_noise), imu.gyro_range)
+    imu.t_last, imu.q_last_NB, imu.v_last_N = t, q_NB, v_N

@@ -1,0 +1,51 @@
+"""What a sensor is, and the truth that it may look at."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sensors.noise import Noise
+from sensors.readings import Reading
+from sensors.settings import Allan, SensorSettings, SensorsSettings
+from ship.ship import Ship
+from simulator.body import Air, Body
+from simulator.earth import Earth
+from simulator.settings import Sun
+from simulator.solids import Geometry
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The truth around one vehicle, and what its sensors need to set themselves up."""
+
+    body: Body
+    air: Air
+    ship: Ship
+    geometry: Geometry
+    """The ship's solids, in the deck frame."""
+    earth: Earth
+    sun: Sun
+    sensors: SensorsSettings
+    seed: int
+    vehicle: str
+    """The vehicle's name, which keeps its random streams apart from another's."""
+
+
+class Sensor(ABC):
+    """Turns truth into readings. The rig calls `sample` at its rate, and delivers after its latency."""
+
+    def __init__(self, name: str, settings: SensorSettings, scene: Scene) -> None:
+        self.name, self.scene = name, scene
+        self.rate_hz = min(settings.rate_hz, round(1.0 / scene.body.dt))
+        self.noisy = scene.sensors.noise
+        self.latency = settings.latency_s if self.noisy else 0.0
+
+    @abstractmethod
+    def sample(self, t: float) -> Sequence[Reading]: ...
+
+    def stream_name(self, purpose: str) -> str:
+        return f"{self.scene.vehicle}/{self.name}/{purpose}"
+
+    def noise(self, purpose: str, terms: Allan) -> Noise:
+        terms = terms if self.noisy else Allan.alike(0.0, 0.0)
+        return Noise(terms, self.rate_hz, self.scene.seed, self.stream_name(purpose))
