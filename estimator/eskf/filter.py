@@ -1,0 +1,112 @@
+"""The estimators `eskf` and `eskf-quasistatic`: each reading becomes a step on the filter's timeline."""
+
+from collections.abc import Callable
+from typing import Any
+
+from estimator.eskf import updates
+from estimator.eskf.output import publish
+from estimator.eskf.propagation import on_inertial
+from estimator.eskf.tuning import PASCALS_PER_M, following_deck, new_filter, quasistatic_deck, sample_variance
+from estimator.estimate import Estimate, Estimator, Sighting
+from estimator.timeline import Timeline
+from sensors.calibration import Calibration
+from sensors.readings import Baseline, Fix, Heading, Inertial, Magnetic, Pressure, Reading, Velocity
+from simulator.earth import altitude_at
+from simulator.vectors import Array, Vec3, times
+
+
+class Eskf(Estimator):
+    deck_model = staticmethod(following_deck)
+
+    def __init__(self, calibration: Calibration) -> None:
+        super().__init__(calibration)
+        sensors = calibration.sensors
+        self.state = new_filter(sensors, self.deck_model())
+        self._estimate = Estimate()
+        self._timeline = Timeline(self._save, self._restore)
+        self._antenna_B, self._antenna_D = Vec3(*sensors.gnss.at_m), Vec3(*calibration.hull.gnss_antenna_m)
+        self._variances = {
+            "magnetic": sample_variance(sensors.magnetometer.error, sensors.magnetometer.rate_hz, 1e-8),
+            "pressure": sample_variance(sensors.barometer.error, sensors.barometer.rate_hz, 0.1),
+            "position": sample_variance(sensors.gnss.position, sensors.gnss.rate_hz, 3e-3),
+            "velocity": sample_variance(sensors.gnss.velocity, sensors.gnss.rate_hz, 5e-3),
+            "ship velocity": sample_variance(sensors.ship_gnss.velocity, sensors.ship_gnss.rate_hz, 5e-3),
+            "heading": sample_variance(sensors.ship_compass.error, sensors.ship_compass.rate_hz, 1e-4),
+            "baseline": sample_variance(sensors.rtk.error, sensors.rtk.rate_hz, 1e-3),
+        }
+        self._handlers: dict[tuple[str, type], Callable[[Any], None]] = {
+            ("imu", Inertial): self._inertial,
+            ("magnetometer", Magnetic): self._magnetic,
+            ("barometer", Pressure): self._pressure,
+            ("gnss", Fix): self._fix,
+            ("gnss", Velocity): self._velocity,
+            ("ship_gnss", Fix): self._ship_fix,
+            ("ship_gnss", Velocity): self._ship_velocity,
+            ("ship_compass", Heading): self._heading,
+            ("rtk", Baseline): self._baseline,
+            ("ir_camera", Sighting): self._sighting,
+        }
+
+    def receive(self, reading: Reading) -> None:
+        if handler := self._handlers.get((reading.sensor, type(reading))):
+            handler(reading)
+
+    def estimate(self, t: float) -> Estimate:
+        self._timeline.catch_up()
+        publish(self.state, t, self._estimate)
+        return self._estimate
+
+    def _add(self, reading: Reading, step: Callable[..., None], *arguments: Any) -> None:
+        self._timeline.add(reading.t_sample, step, self.state, reading.t_sample, *arguments)
+
+    def _inertial(self, reading: Inertial) -> None:
+        self._timeline.add(reading.t_sample, on_inertial, self.state, reading.t_sample, reading.f_B, reading.w_NB_B)
+
+    def _magnetic(self, reading: Magnetic) -> None:
+        field_N = self.calibration.earth.field_N
+        self._add(reading, updates.on_magnetic, reading.field_B, field_N, self._variances["magnetic"])
+
+    def _pressure(self, reading: Pressure) -> None:
+        variance = self._variances["pressure"].x / PASCALS_PER_M**2
+        self._add(reading, updates.on_altitude, altitude_at(reading.pascals), variance)
+
+    def _fix(self, fix: Fix) -> None:
+        self._add(fix, updates.on_position, self._place(fix), self._antenna_B, self._variances["position"])
+
+    def _velocity(self, reading: Velocity) -> None:
+        self._add(reading, updates.on_velocity, reading.v_N, self._antenna_B, self._variances["velocity"])
+
+    def _ship_fix(self, fix: Fix) -> None:
+        receiver = self.calibration.sensors.ship_gnss
+        bias, walk = Vec3(*receiver.bias_m), Vec3(*receiver.walk_mps_rthz)
+        variance = times(bias, bias) + times(walk, walk) * fix.t_sample + self._variances["position"]
+        self._add(fix, updates.on_ship_position, self._place(fix), self._antenna_D, variance)
+
+    def _ship_velocity(self, reading: Velocity) -> None:
+        self._add(reading, updates.on_ship_velocity, reading.v_N, self._antenna_D, self._variances["ship velocity"])
+
+    def _heading(self, reading: Heading) -> None:
+        self._add(reading, updates.on_ship_heading, reading.yaw, self._variances["heading"].x)
+
+    def _baseline(self, reading: Baseline) -> None:
+        variance = self._variances["baseline"]
+        self._add(reading, updates.on_baseline, reading.r_N, self._antenna_B, self._antenna_D, variance)
+
+    def _sighting(self, seen: Sighting) -> None:
+        self._add(seen, updates.on_sighting, seen.p_CA, seen.q_CD, seen.covariance, seen.p_DA, seen.p_BC, seen.q_BC)
+
+    def _place(self, fix: Fix) -> Vec3:
+        return self.calibration.earth.local(fix.latitude_deg, fix.longitude_deg, fix.altitude)
+
+    def _save(self) -> tuple[bytes, Array, Array, Array]:
+        state = self.state
+        return state.snapshot(), state.x.copy(), state.P.copy(), state.activity.copy()
+
+    def _restore(self, saved: tuple[bytes, Array, Array, Array]) -> None:
+        state = self.state
+        fields, state.x[:], state.P[:], state.activity[:] = saved
+        state.restore(fields)
+
+
+class QuasistaticEskf(Eskf):
+    deck_model = staticmethod(quasistatic_deck)

@@ -1,0 +1,54 @@
+"""Turn the filter's state into an estimate."""
+
+from estimator.eskf.models import deck_attitude
+from estimator.eskf.state import (
+    ACCEL_BIAS,
+    ATTITUDE,
+    DECK,
+    DECK_ACCEL,
+    DECK_ANGLES,
+    DECK_RATE,
+    GYRO_BIAS,
+    POSITION,
+    VELOCITY,
+    Filter,
+)
+from estimator.estimate import Estimate
+from estimator.kalman import clear, difference_trace, set_block, trace, transform
+from simulator.frames import from_rotvec, inverse, matrix, rotate, rotate_back
+from simulator.kernel import kernel
+from simulator.vectors import cross, skew, vec
+
+_FOUND_M, _FOUND_MPS = 10.0, 1.0
+_LONGEST_LEAD_S = 0.1
+
+
+@kernel
+def publish(state: Filter, t: float, estimate: Estimate) -> None:
+    """Report the centre of mass, led on from the last reading to the present."""
+    x, update, lead = state.x, state.update, min(t - state.t, _LONGEST_LEAD_S)
+    estimate.w_NB_B, estimate.f_B = state.w_B - vec(x, GYRO_BIAS), state.f_B - vec(x, ACCEL_BIAS)
+    estimate.q_NB = state.q_NB * from_rotvec(estimate.w_NB_B * lead)
+    arm_N = rotate(estimate.q_NB, -state.imu_B)
+    estimate.v_NB = vec(x, VELOCITY) + cross(rotate(estimate.q_NB, estimate.w_NB_B), arm_N)
+    estimate.p_NB = vec(x, POSITION) + vec(x, VELOCITY) * lead + arm_N
+
+    q_ND, turn = deck_attitude(state)
+    estimate.q_ND, estimate.v_ND, estimate.a_ND = q_ND, vec(x, DECK_RATE), vec(x, DECK_ACCEL)
+    estimate.p_ND = vec(x, DECK) + estimate.v_ND * lead
+    r_N = estimate.p_NB - estimate.p_ND
+    estimate.p_DB, estimate.q_DB = rotate_back(q_ND, r_N), inverse(q_ND) * estimate.q_NB
+
+    R_DN = matrix(inverse(q_ND))
+    clear(update)
+    set_block(update.H, 0, POSITION, R_DN)
+    set_block(update.H, 0, ATTITUDE, R_DN @ -skew(arm_N))
+    set_block(update.H, 0, DECK, -R_DN)
+    set_block(update.H, 0, DECK_ANGLES, R_DN @ skew(r_N) @ turn)
+    set_block(update.H, 3, ATTITUDE, R_DN)
+    set_block(update.H, 3, DECK_ANGLES, -R_DN @ turn)
+    transform(update.H, state.P, 6, update.HP, estimate.covariance)
+
+    if not estimate.valid and state.has_heading:
+        closing = difference_trace(state.P, VELOCITY, DECK_RATE)
+        estimate.valid = trace(estimate.covariance, 0) < _FOUND_M**2 and closing < _FOUND_MPS**2
