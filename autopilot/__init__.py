@@ -1,0 +1,1 @@
+"""Decides what the actuators do, from estimates alone."""

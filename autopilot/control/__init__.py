@@ -1,0 +1,1 @@
+"""The built-in controllers: from a setpoint and an estimate to actuator commands."""

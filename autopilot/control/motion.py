@@ -1,0 +1,101 @@
+"""The loops that any rotorcraft shares: velocity to thrust vector, and thrust vector to angular acceleration.
+
+What the IMU measures beyond what the rotors should be giving is the wind. It is learned and cancelled, so
+there is no integrator to wind up.
+"""
+
+import math
+
+from autopilot.missions.mission import Setpoint
+from autopilot.settings import Gains
+from estimator.estimate import Estimate
+from simulator.frames import GRAVITY, GRAVITY_N, heading_of, rotate, rotate_back, wrapped
+from simulator.kernel import formula
+from simulator.state import Struct
+from simulator.vectors import ZERO, Vec3, Z, clamp, cross, dot, flat, norm, shortened, unit
+
+_FASTEST_TILT_RADPS, _FASTEST_YAW_RADPS = 3.5, 1.0
+_YAW_SHARE = 0.3  # of the gains of roll and pitch
+_SPIN_UP_S = 0.25
+
+
+class Loops(Struct):
+    velocity_gain: float
+    attitude_gain: float
+    rate_gain: float
+    disturbance_gain: float
+    steepest: float
+    """The tangent of the tilt limit."""
+
+    v_N: Vec3
+    a_N: Vec3
+    heading: float
+    lean_only: bool
+
+    push_N: Vec3
+    """The acceleration that the rotors' thrust and gravity do not explain."""
+    twist_B: Vec3
+    """Likewise, the angular acceleration."""
+    w_last_B: Vec3
+    running_for: float
+
+    def __init__(self, gains: Gains) -> None:
+        super().__init__(
+            velocity_gain=gains.velocity_per_s,
+            attitude_gain=gains.attitude_per_s,
+            rate_gain=gains.rate_per_s,
+            disturbance_gain=gains.disturbance_per_s,
+            steepest=math.tan(math.radians(gains.tilt_limit_deg)),
+        )
+
+    def aim(self, setpoint: Setpoint) -> None:
+        self.v_N, self.a_N, self.heading, _, self.lean_only = setpoint
+
+    def stop(self) -> None:
+        """Forget the disturbances. While the rotors spin up again, the deck's push must not be taken for one."""
+        self.push_N, self.twist_B, self.running_for = ZERO, ZERO, -_SPIN_UP_S
+
+
+@formula
+def learn(loops: Loops, estimate: Estimate, f_expected_B: Vec3, alpha_expected_B: Vec3, dt: float) -> None:
+    """Update the disturbances, given the accelerations that the actuators should have made."""
+    loops.running_for += dt
+    if loops.running_for > dt:
+        share = min(1.0, loops.disturbance_gain * dt)
+        push_N = shortened(rotate(estimate.q_NB, estimate.f_B - f_expected_B), 2.0 * GRAVITY)
+        loops.push_N += (push_N - loops.push_N) * share
+        loops.twist_B += ((estimate.w_NB_B - loops.w_last_B) / dt - alpha_expected_B - loops.twist_B) * share
+    loops.w_last_B = estimate.w_NB_B
+
+
+@formula
+def wanted_thrust(loops: Loops, estimate: Estimate) -> Vec3:
+    """The specific force in N that the rotors should give. Height comes before position."""
+    f_N = loops.a_N + (loops.v_N - estimate.v_NB) * loops.velocity_gain - GRAVITY_N - loops.push_N
+    lift = clamp(-f_N.z, 0.2 * GRAVITY, 2.0 * GRAVITY)
+    sideways = flat(loops.a_N) * (lift / GRAVITY) if loops.lean_only else flat(f_N)
+    return shortened(sideways, lift * loops.steepest) - Z * lift
+
+
+@formula
+def collective(f_N: Vec3, estimate: Estimate) -> float:
+    """The specific thrust that gives the wanted lift at the present tilt."""
+    return -f_N.z / max(rotate(estimate.q_NB, Z).z, 0.5)
+
+
+@formula
+def wanted_rate(loops: Loops, estimate: Estimate, f_N: Vec3) -> Vec3:
+    """The rate in B that swings the thrust toward `f_N` by the shortest way, and turns to the heading."""
+    down_B = rotate_back(estimate.q_NB, -unit(f_N))
+    axis_B = cross(Z, down_B)
+    swing_B = unit(axis_B) * math.atan2(norm(axis_B), dot(Z, down_B))
+    turn = _YAW_SHARE * loops.attitude_gain * wrapped(loops.heading - heading_of(estimate.q_NB))
+    turn_B = rotate_back(estimate.q_NB, Z) * clamp(turn, -_FASTEST_YAW_RADPS, _FASTEST_YAW_RADPS)
+    return shortened(swing_B * loops.attitude_gain, _FASTEST_TILT_RADPS) + turn_B
+
+
+@formula
+def wanted_alpha(loops: Loops, estimate: Estimate, w_B: Vec3) -> Vec3:
+    """The angular acceleration in B that the actuators should give."""
+    error_B = (w_B - estimate.w_NB_B) * loops.rate_gain
+    return Vec3(error_B.x, error_B.y, _YAW_SHARE * error_B.z) - loops.twist_B

@@ -1,0 +1,93 @@
+"""Share a thrust and a moment among any number of rotors."""
+
+import math
+
+import numpy as np
+
+from autopilot.control.motion import Loops, collective, learn, wanted_alpha, wanted_rate, wanted_thrust
+from autopilot.settings import Gains
+from estimator.estimate import Estimate
+from simulator.kernel import formula, kernel
+from simulator.state import Matrix, Struct, Vector
+from simulator.vectors import ZERO, Array, Vec3, Z, clamp, dot, vec
+from vehicles.settings import MultirotorSheet
+
+_IDLE = 0.01  # of full thrust
+_YAW_ALLOWANCE = 0.12  # of full thrust, on any rotor
+_LEAD = 1.0  # overdriving a motor by its own error halves its lag
+
+
+class Mixer(Struct):
+    """Thrusts are fractions of a rotor's full thrust."""
+
+    loops: Loops
+    commands: Vector
+    speeds: Vector
+    """What the rotors should be doing by now, as a fraction of top speed."""
+    effects: Matrix
+    """For each rotor at full thrust: the angular acceleration, then the specific thrust."""
+    shares: Matrix
+    """For each rotor: its thrust for a unit of each of those."""
+    lag: float
+
+
+class MultirotorController:
+    def __init__(self, sheet: MultirotorSheet, gains: Gains, commands: Array) -> None:
+        propeller, (Ix, Iy, Iz) = sheet.propeller, sheet.inertia_kgm2
+        thrust, torque = (k * propeller.top_speed_radps**2 for k in (propeller.thrust_ns2, propeller.torque_nms2))
+        effects = np.array(
+            [
+                [-r.at_m[1] * thrust / Ix, r.at_m[0] * thrust / Iy, r.reaction * torque / Iz, thrust / sheet.mass_kg]
+                for r in sheet.rotors
+            ]
+        )
+        self.loops = Loops(gains)
+        self._mixer = Mixer(
+            loops=self.loops,
+            commands=commands,
+            speeds=commands.copy(),
+            effects=effects,
+            shares=np.linalg.pinv(effects.T),
+            lag=propeller.lag_s,
+        )
+
+    def update(self, estimate: Estimate, dt: float) -> None:
+        _control(self._mixer, estimate, dt)
+
+    def stop(self) -> None:
+        self.loops.stop()
+        self._mixer.commands[:] = self._mixer.speeds[:] = 0.0
+
+
+@kernel
+def _control(mixer: Mixer, estimate: Estimate, dt: float) -> None:
+    loops, approach = mixer.loops, -math.expm1(-dt / mixer.lag)
+    thrust, alpha_B = 0.0, ZERO
+    for i in range(len(mixer.speeds)):
+        mixer.speeds[i] += approach * (mixer.commands[i] - mixer.speeds[i])
+        alpha_B += vec(mixer.effects[i], 0) * mixer.speeds[i] ** 2
+        thrust += mixer.effects[i, 3] * mixer.speeds[i] ** 2
+    learn(loops, estimate, Z * -thrust, alpha_B, dt)
+    f_N = wanted_thrust(loops, estimate)
+    _allocate(mixer, collective(f_N, estimate), wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N)))
+
+
+@formula
+def _allocate(mixer: Mixer, thrust: float, alpha_B: Vec3) -> None:
+    """When the rotors cannot give everything, roll and pitch come first, then thrust, then yaw."""
+    shares, rotors = mixer.shares, range(len(mixer.speeds))
+    tilt_B, least, most = Vec3(alpha_B.x, alpha_B.y, 0.0), -math.inf, math.inf
+    for i in rotors:
+        if shares[i, 3] > 0.0:
+            tilting = dot(vec(shares[i], 0), tilt_B)
+            least, most = (max(least, (_IDLE - tilting) / shares[i, 3]), min(most, (1.0 - tilting) / shares[i, 3]))
+    thrust = clamp(thrust, least, most) if least < most else (least + most) / 2.0
+    yaw_scale = 1.0
+    for i in rotors:
+        base, yawing = dot(vec(shares[i], 0), tilt_B) + shares[i, 3] * thrust, shares[i, 2] * alpha_B.z
+        room = clamp(1.0 - base if yawing > 0.0 else base - _IDLE, 0.0, _YAW_ALLOWANCE)
+        yaw_scale = min(yaw_scale, room / max(abs(yawing), 1e-12))
+    for i in rotors:
+        wanted = dot(vec(shares[i], 0), tilt_B + Z * (alpha_B.z * yaw_scale)) + shares[i, 3] * thrust
+        speed = math.sqrt(clamp(wanted, _IDLE, 1.0))
+        mixer.commands[i] = clamp(speed + _LEAD * (speed - mixer.speeds[i]), math.sqrt(_IDLE), 1.0)

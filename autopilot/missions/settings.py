@@ -1,0 +1,53 @@
+"""The keys of the mission."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from simulator.settings import Point, Positive, Settings
+
+MISSIONS = {
+    "parked": "autopilot.missions.mission:Parked",
+    "hover": "autopilot.missions.hover:Hover",
+    "land": "autopilot.missions.land:Land",
+}
+"""Where each mission's class is."""
+
+
+class MissionSettings(Settings):
+    """What the vehicle sets out to do. Points are from the spot, forward, starboard and down."""
+
+    kind: Literal["parked", "hover", "land"] = "land"
+    """`parked`: motors off on the spot. `hover`: hold a point, smoothing out the waves. `land`."""
+    hover_at_m: Point = (0.0, 0.0, -8.0)
+    """Where `hover` starts and stays, and where `land` keeps station before it descends."""
+    approach_from_m: Point = (-40.0, 0.0, -12.0)
+    """Where `land` starts, or flies out to after taking off."""
+    take_off: bool = False
+    """Whether `hover` and `land` start on the deck."""
+    approach_speed_mps: float = Field(3.0, gt=0, le=30)
+    """Speed relative to the ship."""
+    touchdown_speed_mps: float = Field(0.4, ge=0.2, le=3)
+    """The closing speed that `land` aims for."""
+    wave_off_error_m: Positive = 0.3
+    """`land` climbs away if it is further than this from the spot just before touchdown."""
+    wave_off_tilt_deg: float = Field(10.0, gt=0, le=60)
+    """`land` climbs away if the deck tilts more than this just before touchdown."""
+
+    @property
+    def lands(self) -> bool:
+        """Whether the run ends with a landing."""
+        return self.kind == "land"
+
+    @property
+    def start_m(self) -> Point | None:
+        """Where the vehicle starts, or None for on its gear on the spot."""
+        if self.kind == "parked" or self.take_off:
+            return None
+        return self.approach_from_m if self.kind == "land" else self.hover_at_m
+
+    @model_validator(mode="after")
+    def _above_the_deck(self) -> Self:
+        if self.kind == "land" and self.hover_at_m[2] > -1.0:
+            raise ValueError(f"hover_at_m = {list(self.hover_at_m)} must be 1 m or more above the deck; z is down")
+        return self

@@ -1,0 +1,43 @@
+"""The built-in autopilot: a mission and a controller, flying on one estimator."""
+
+import pkgutil
+
+from autopilot.control.multirotor import MultirotorController
+from autopilot.missions.mission import RATE_HZ, Mission, Setpoint
+from autopilot.missions.settings import MISSIONS, MissionSettings
+from autopilot.settings import Gains
+from estimator.estimate import Estimator
+from simulator.vectors import Array
+
+CONTROLLERS = {"multirotor": MultirotorController}
+
+
+def new_mission(settings: MissionSettings, estimator: Estimator, position_gain: float) -> Mission:
+    mission: Mission = pkgutil.resolve_name(MISSIONS[settings.kind])(settings, estimator.calibration, position_gain)
+    return mission
+
+
+class Pilot:
+    """Call `update` at the IMU's rate. Until the estimate is valid, the commands stay as they were found."""
+
+    def __init__(self, mission: Mission, estimator: Estimator, gains: Gains, commands: Array) -> None:
+        sheet = estimator.calibration.vehicle
+        self.mission, self._estimator = mission, estimator
+        self.controller = CONTROLLERS[sheet.kind](sheet, gains, commands)
+        self.setpoint: Setpoint | None = None
+        self._t = self._mission_due = 0.0
+
+    def update(self, t: float) -> None:
+        dt, self._t = t - self._t, t
+        estimate = self._estimator.estimate(t)
+        if not estimate.valid or dt <= 0.0:
+            return
+        if self.setpoint is None or t >= self._mission_due:
+            self._mission_due = t + 1.0 / RATE_HZ - 1e-6
+            self.setpoint = self.mission.update(t, estimate)
+            if self.setpoint.motors:
+                self.controller.loops.aim(self.setpoint)
+            else:
+                self.controller.stop()
+        if self.setpoint.motors:
+            self.controller.update(estimate, dt)
