@@ -1,0 +1,26 @@
+"""The names of the metrics, and what each means."""
+
+from collections.abc import Sequence
+
+FLIGHT_METRICS = {
+    "touchdown.time_s": "When the gear first met the deck, after being in the air.",
+    "touchdown.error_m": "Distance from the spot at that moment, in the plane of the deck.",
+    "touchdown.x_m": "How far forward of the spot.",
+    "touchdown.y_m": "How far to starboard of the spot.",
+    "touchdown.closing_speed_mps": "Speed along the deck's normal, just before contact.",
+    "touchdown.tilt_deg": "The angle between the vehicle's z axis and the deck's.",
+    "mission.wave_offs": "How often the landing climbed away from its final descent.",
+    "hover.position_rmse_m": "Distance from `mission.hover_at_m` over the ship's mean path, from 10 s on.",
+}
+
+ESTIMATOR_METRICS = {
+    "position_rmse_m": "Error of the vehicle's position in the deck frame, from 5 s after the first estimate.",
+    "attitude_rmse_deg": "Error of its attitude in the deck frame, likewise.",
+    "near_rmse_m": "As `position_rmse_m`, but only within 10 m of the spot.",
+    "nees": "Mean normalised error squared of the pose, for each degree of freedom. 1 is an honest covariance.",
+}
+"""Each estimator has these, under its name: `eskf.nees`."""
+
+
+def metric_names(estimators: Sequence[str]) -> list[str]:
+    return [*FLIGHT_METRICS, *(f"{name}.{metric}" for name in estimators for metric in ESTIMATOR_METRICS)]

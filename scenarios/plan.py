@@ -1,0 +1,95 @@
+"""A scenario that has been read and checked whole, with every file that it names."""
+
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+
+import tomli_w
+
+import ship
+import vehicles
+from scenarios.documents import Document, read_document, validate
+from scenarios.layers import Layer, file_layers, is_path, locate, map_files, merged, setting_layer, source_of
+from scenarios.schema import Scenario
+from ship.settings import Hull
+from simulator.errors import InputError
+from simulator.text import nearest
+from vehicles.settings import SHEETS, VehicleSheet
+
+_HULLS, _VEHICLES = (Path(package.__path__[0]) / "presets" for package in (ship, vehicles))
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenario: Scenario
+    hull: Hull
+    vehicle: VehicleSheet
+
+    def document(self) -> Document:
+        """Every key, with absolute paths."""
+        return self.scenario.model_dump(exclude_none=True)
+
+    def toml(self) -> str:
+        return tomli_w.dumps(self.document())
+
+    def save(self, folder: Path) -> Path:
+        """Write scenario.toml, with copies of the files that it names, so that the folder repeats the run."""
+        copies: dict[str, str] = {}
+
+        def copy(file: str) -> str:
+            if file not in copies:
+                name = f"inputs/{Path(file).name}"
+                copies[file] = name if name not in copies.values() else f"inputs/{len(copies)}-{Path(file).name}"
+                target = folder / copies[file]
+                target.parent.mkdir(exist_ok=True)
+                if not (target.exists() and target.samefile(file)):
+                    shutil.copyfile(file, target)
+            return copies[file]
+
+        path = folder / "scenario.toml"
+        path.write_text(tomli_w.dumps(map_files(self.document(), copy)), encoding="utf-8")
+        return path
+
+
+def load(name: str | Path, settings: Iterable[str] = (), seed: int | None = None) -> Plan:
+    """A built-in scenario or a file, changed by `KEY=VALUE` settings. Raises InputError."""
+    layers = file_layers(name if isinstance(name, Path) else locate(name))
+    layers += [setting_layer(setting) for setting in settings]
+    if seed is not None:
+        layers.append(Layer("--seed", {"seed": seed}))
+    document = reduce(merged, (layer.document for layer in layers))
+    scenario = validate(Scenario, document, lambda key: source_of(layers, key))
+
+    def preset(key: tuple[str, str], name: str, folder: Path) -> Path:
+        if is_path(name) or (folder / f"{name.lower()}.toml").exists():
+            return Path(name) if is_path(name) else folder / f"{name.lower()}.toml"
+        known = sorted(path.stem for path in folder.glob("*.toml"))
+        guess = nearest(name, known)
+        hint = f"did you mean {guess}?" if guess else f"choose from {', '.join(known)}, or name a .toml file"
+        raise InputError(f"{source_of(layers, key)}: {'.'.join(key)} = {name!r} is unknown; {hint}")
+
+    hull = read_hull(preset(("ship", "hull"), scenario.ship.hull, _HULLS))
+    vehicle = read_vehicle(preset(("vehicle", "model"), scenario.vehicle.model, _VEHICLES))
+    _check_tables(scenario)
+    return Plan(scenario, hull, vehicle)
+
+
+def read_hull(path: Path) -> Hull:
+    return validate(Hull, read_document(path), lambda _: str(path))
+
+
+def read_vehicle(path: Path) -> VehicleSheet:
+    document = read_document(path)
+    kind = str(document.get("kind", "multirotor")).lower()
+    if kind not in SHEETS:
+        raise InputError(f"{path}: kind = {kind!r} must be {' or '.join(SHEETS)}")
+    return validate(SHEETS[kind], document, lambda _: str(path))
+
+
+def _check_tables(scenario: Scenario) -> None:
+    if scenario.ship.record:
+        from ship.record import read_record  # brings in NumPy
+
+        read_record(scenario.ship.record, scenario.duration_s)

@@ -1,0 +1,181 @@
+"""Each kind of reading as a ROS 2 message: stamped with its sample time, and logged at its arrival."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sensors import readings
+from sensors.readings import Reading
+from simulator.cdr import Layout, seconds, stamp
+from simulator.frames import from_heading, heading_of, rotate, rotate_back
+from simulator.log import Entry, LogWriter
+from simulator.vectors import Quat, Vec3
+
+WORLD, BODY, DECK = "ned", "base_link", "deck"
+ODOMETRY = ("pose.pose.position", "pose.pose.orientation", "twist.twist.linear", "twist.twist.angular")
+
+
+def vec3(message: Any) -> Vec3:
+    return Vec3(message.x, message.y, message.z)
+
+
+def quat(message: Any) -> Quat:
+    return Quat(message.w, message.x, message.y, message.z)
+
+
+def from_odometry(message: Any) -> tuple[Vec3, Quat, Vec3, Vec3]:
+    """p_NX, q_NX, v_NX and w_NX_X. ROS keeps both velocities in the moving frame."""
+    pose, twist = message.pose.pose, message.twist.twist
+    q_NX = quat(pose.orientation)
+    return vec3(pose.position), q_NX, rotate(q_NX, vec3(twist.linear)), vec3(twist.angular)
+
+
+class Codec(NamedTuple):
+    suffix: str
+    """The topic is /sensors/SENSOR/SUFFIX."""
+    kind: str
+    frame: str | None
+    """None is the sensor's own frame."""
+    layout: Callable[[Any], tuple[tuple[str, ...], dict[str, Any]]]
+    """The variables and constants of a `Layout`, for readings of this one's `size`."""
+    write: Callable[[Any], tuple[Any, ...]]
+    read: Callable[[Any], tuple[Any, ...]]
+    """From a message to the reading's own fields."""
+    size: Callable[[Any], Any] = lambda reading: None
+
+
+def _fixed(*variables: str, **constants: Any) -> Callable[[Any], tuple[tuple[str, ...], dict[str, Any]]]:
+    return lambda reading: (variables, constants)
+
+
+def _image_layout(image: readings.Image) -> tuple[tuple[str, ...], dict[str, Any]]:
+    (height, width), size = image.pixels.shape[:2], image.pixels.size
+    encoding = "mono8" if image.pixels.ndim == 2 else "rgb8"
+    return ("data",), {"height": height, "width": width, "encoding": encoding, "step": size // height, "data": size}
+
+
+def _spots_layout(spots: readings.Spots) -> tuple[tuple[str, ...], dict[str, Any]]:
+    count = len(spots.pixels)
+    return tuple(f"polygon.points.{i}.{axis}" for i in range(count) for axis in "xy"), {"polygon.points": count}
+
+
+def _tracked(suffix: str, child: str) -> Codec:
+    return Codec(
+        suffix,
+        "nav_msgs/msg/Odometry",
+        WORLD,
+        _fixed(*ODOMETRY, child_frame_id=child),
+        lambda r: (*r.p_NX, *r.q_NX, *rotate_back(r.q_NX, r.v_NX), *r.w_NX_X),
+        from_odometry,
+    )
+
+
+def _vector(suffix: str, field: str) -> Codec:
+    kind = "geometry_msgs/msg/Vector3Stamped"
+    return Codec(suffix, kind, WORLD, _fixed("vector"), lambda r: getattr(r, field), lambda m: (vec3(m.vector),))
+
+
+CODECS: dict[type[Reading], Codec] = {
+    readings.Inertial: Codec(
+        "data",
+        "sensor_msgs/msg/Imu",
+        BODY,
+        _fixed("linear_acceleration", "angular_velocity", **{"orientation.w": 1.0, "orientation_covariance.0": -1.0}),
+        lambda r: (*r.f_B, *r.w_NB_B),
+        lambda m: (vec3(m.linear_acceleration), vec3(m.angular_velocity)),
+    ),
+    readings.Magnetic: Codec(
+        "field",
+        "sensor_msgs/msg/MagneticField",
+        BODY,
+        _fixed("magnetic_field"),
+        lambda r: r.field_B,
+        lambda m: (vec3(m.magnetic_field),),
+    ),
+    readings.Pressure: Codec(
+        "pressure",
+        "sensor_msgs/msg/FluidPressure",
+        BODY,
+        _fixed("fluid_pressure"),
+        lambda r: (r.pascals,),
+        lambda m: (m.fluid_pressure,),
+    ),
+    readings.Fix: Codec(
+        "fix",
+        "sensor_msgs/msg/NavSatFix",
+        None,
+        _fixed("latitude", "longitude", "altitude", **{"status.service": 1}),
+        lambda r: (r.latitude_deg, r.longitude_deg, r.altitude),
+        lambda m: (m.latitude, m.longitude, m.altitude),
+    ),
+    readings.Velocity: _vector("velocity", "v_N"),
+    readings.Baseline: _vector("baseline", "r_N"),
+    readings.Heading: Codec(
+        "heading",
+        "geometry_msgs/msg/QuaternionStamped",
+        WORLD,
+        _fixed("quaternion"),
+        lambda r: from_heading(r.yaw),
+        lambda m: (heading_of(quat(m.quaternion)),),
+    ),
+    readings.Image: Codec(
+        "image",
+        "sensor_msgs/msg/Image",
+        None,
+        _image_layout,
+        lambda r: (r.pixels.tobytes(),),
+        lambda m: (m.data.reshape(m.height, m.width, -1).squeeze(),),
+        size=lambda r: r.pixels.shape,
+    ),
+    readings.Spots: Codec(
+        "spots",
+        "geometry_msgs/msg/PolygonStamped",
+        None,
+        _spots_layout,
+        lambda r: r.pixels.ravel().tolist(),
+        lambda m: (np.array([(point.x, point.y) for point in m.polygon.points]).reshape(-1, 2),),
+        size=lambda r: len(r.pixels),
+    ),
+    readings.Tracked: _tracked("vehicle", BODY),
+    readings.TrackedDeck: _tracked("deck", DECK),
+}
+
+
+class ReadingWriter:
+    """Logs every reading that has a codec, except for images beyond a rate."""
+
+    def __init__(self, log: LogWriter, image_hz: float) -> None:
+        self._log, self._image_hz = log, image_hz
+        self._topics: dict[tuple[str, type, Any], Callable[..., None]] = {}
+        self._image_slots: dict[str, int] = {}
+
+    def __call__(self, reading: Reading) -> None:
+        codec = CODECS.get(type(reading))
+        if codec is None or (isinstance(reading, readings.Image) and not self._is_due(reading)):
+            return
+        key = (reading.sensor, type(reading), codec.size(reading))
+        if key not in self._topics:
+            variables, constants = codec.layout(reading)
+            header = {"header.frame_id": codec.frame or reading.sensor}
+            layout = Layout(codec.kind, ("header.stamp", *variables), header | constants)
+            self._topics[key] = self._log.topic(f"/sensors/{reading.sensor}/{codec.suffix}", layout)
+        self._topics[key](reading.t_arrival, *stamp(reading.t_sample), *codec.write(reading))
+
+    def _is_due(self, image: readings.Image) -> bool:
+        slot = math.floor(image.t_sample * self._image_hz + 1e-6)
+        due = self._image_hz > 0.0 and slot != self._image_slots.get(image.sensor)
+        self._image_slots[image.sensor] = slot
+        return due
+
+
+def read_reading(entry: Entry) -> Reading | None:
+    """The reading in a log's entry, if it holds one."""
+    match entry.topic.split("/"):
+        case ["", "sensors", sensor, suffix]:
+            for kind, codec in CODECS.items():
+                if codec.suffix == suffix:
+                    message = entry.decode()
+                    return kind(sensor, seconds(message.header.stamp), entry.t, *codec.read(message))
+    return None

@@ -1,0 +1,69 @@
+"""A scenario: the settings of every part, composed."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from autopilot.missions.settings import MissionSettings
+from autopilot.settings import AutopilotSettings
+from estimator.settings import EstimatorsSettings
+from scenarios.event_settings import Event
+from scenarios.expectations import Expectations
+from sensors.settings import SensorsSettings
+from ship.settings import SeaSettings, ShipSettings
+from simulator.settings import Origin, Settings, Sun, WindSettings, table
+from vehicles.settings import VehicleSettings
+
+FORMAT = 1
+
+
+class LogSettings(Settings):
+    """What goes into run.mcap."""
+
+    image_hz: float = Field(1.0, ge=0, le=1000)
+    """Images a second from each camera. What the front ends find in them is always logged."""
+
+
+class Scenario(Settings):
+    """Every key has a default. `extends` names a built-in scenario or a file to start from."""
+
+    format: int = Field(FORMAT, ge=1)
+    """The version of this file format."""
+    name: str = Field("", max_length=200)
+    """What results call it. The file's name by default; not inherited."""
+    description: str = Field("", max_length=2000)
+    """One line about it. Not inherited."""
+    duration_s: float = Field(240.0, gt=0, le=86_400)
+    """When the run ends, if nothing has ended it before."""
+    seed: int = Field(1, ge=0, lt=2**63)
+    """Decides all that is random."""
+    physics_hz: int = Field(400, ge=100, le=10_000)
+    """Steps a second."""
+
+    origin: Origin = table(Origin)
+    sun: Sun = table(Sun)
+    sea: SeaSettings = table(SeaSettings)
+    ship: ShipSettings = table(ShipSettings)
+    wind: WindSettings = table(WindSettings)
+    vehicle: VehicleSettings = table(VehicleSettings)
+    mission: MissionSettings = table(MissionSettings)
+    autopilot: AutopilotSettings = table(AutopilotSettings)
+    sensors: SensorsSettings = table(SensorsSettings)
+    estimators: EstimatorsSettings = table(EstimatorsSettings)
+    log: LogSettings = table(LogSettings)
+    events: tuple[Event, ...] = Field((), max_length=10_000)
+    expect: Expectations = table(Expectations)
+
+    @property
+    def fitted_sensors(self) -> SensorsSettings:
+        """`sensors`, with those that the estimators bring along."""
+        if "truth" not in self.estimators.names:
+            return self.sensors
+        return self.sensors.model_copy(update={"mocap": self.sensors.mocap.model_copy(update={"enabled": True})})
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        for index, event in enumerate(self.events):
+            event.check(f"events[{index}]", self.fitted_sensors)
+        self.expect.check(self.estimators.names)
+        return self
