@@ -1,0 +1,135 @@
+"""The public Python API."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from types import TracebackType
+from typing import Any, NamedTuple, Self
+
+from scenarios import plan, simulation
+from scenarios.folders import claim
+from scenarios.result import Result
+from scenarios.run import run as run_simulation
+from simulator.body import Body, body_rate
+from simulator.errors import InputError, RunError
+
+__all__ = ["InputError", "Motion", "Pose", "Result", "RunError", "Scenario", "Simulation", "load", "run"]
+
+Triple = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]
+
+
+class Motion(NamedTuple):
+    """The true motion of the vehicle or the deck, north-east-down."""
+
+    position: Triple
+    attitude: Quaternion
+    """Scalar first. It turns the body's vectors into the world's."""
+    velocity: Triple
+    rate: Triple
+    """In the body's own frame, in rad/s."""
+
+
+class Pose(NamedTuple):
+    """An estimate of the vehicle's pose in the deck frame."""
+
+    position: Triple
+    attitude: Quaternion
+    sigma: Triple
+    """1σ of the position."""
+
+
+class Scenario:
+    """A checked scenario, from `load`."""
+
+    def __init__(self, checked: plan.Plan) -> None:
+        self._plan = checked
+
+    def to_toml(self) -> str:
+        """Every key, as a scenario file."""
+        return self._plan.toml()
+
+
+def load(scenario: str | Path, *, seed: int | None = None, set: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a built-in scenario or a file. `set` changes dotted keys. Raises InputError."""
+    return Scenario(plan.load(scenario, [f"{key}={_toml(value)}" for key, value in (set or {}).items()], seed))
+
+
+def run(scenario: Scenario | str | Path, *, out: str | Path | None = None, log: bool = True) -> Result:
+    """Run to the end. With `out`, leave there what `helideck run` leaves; an earlier run there is an InputError."""
+    checked = _checked(scenario)
+    folder = None if out is None else claim(Path(out))
+    result = run_simulation(simulation.Simulation(checked), folder, log=log)
+    if folder and log:
+        from helideck.report.flight import write_report  # brings in Matplotlib
+
+        write_report(folder, checked, result)
+    return result
+
+
+class Simulation:
+    """A run that the caller steps. Use it in a `with` block, or close it."""
+
+    def __init__(self, scenario: Scenario | str | Path) -> None:
+        self._run = simulation.Simulation(_checked(scenario))
+
+    def step(self, count: int = 1) -> None:
+        """Take physics steps, or fewer if the run ends. Raises RunError if it breaks."""
+        self._run.step(count)
+
+    @property
+    def t(self) -> float:
+        """Simulated seconds."""
+        return self._run.clock.t
+
+    @property
+    def done(self) -> bool:
+        return self._run.outcome is not None
+
+    @property
+    def vehicle(self) -> Motion:
+        return _motion(self._run.aircraft.body)
+
+    @property
+    def deck(self) -> Motion:
+        return _motion(self._run.ship.deck)
+
+    def estimate(self, name: str | None = None) -> Pose | None:
+        """That of a named estimator, or of the one that is flown on. None until it has found the deck."""
+        navigation = self._run.aircraft.navigation
+        if name is not None and name not in navigation.estimators:
+            raise InputError(f"{name!r} is not running; this scenario has {', '.join(navigation.estimators)}")
+        estimate = (navigation.estimators[name] if name else navigation.flown).estimate(self.t)
+        return Pose(estimate.p_DB[:], estimate.q_DB[:], estimate.sigma_D[:]) if estimate.valid else None
+
+    def result(self) -> Result:
+        """The verdict. Before the run has ended, its outcome is `aborted`."""
+        return self._run.result()
+
+    def close(self) -> None:
+        self._run.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+
+def _checked(scenario: Scenario | str | Path) -> plan.Plan:
+    return scenario._plan if isinstance(scenario, Scenario) else plan.load(scenario)
+
+
+def _motion(body: Body) -> Motion:
+    return Motion(body.p_NB[:], body.q_NB[:], body.v_NB[:], body_rate(body)[:])
+
+
+def _toml(value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if value is None:
+        raise InputError("a key cannot be set to None; TOML has no such value")
+    return repr(value) if isinstance(value, float) else json.dumps(value, default=str, ensure_ascii=False)

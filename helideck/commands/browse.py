@@ -1,0 +1,49 @@
+"""`list`, `show`, `check` and `schema`: look at scenarios without running them."""
+
+import json
+
+from helideck.commands.options import Changes, ScenarioName
+
+
+def list_builtins() -> None:
+    """List the built-in scenarios."""
+    from scenarios.documents import read_document
+    from scenarios.layers import builtin_names, locate
+
+    width = max(map(len, builtin_names()))
+    for name in builtin_names():
+        print(f"{name:{width}}  {read_document(locate(name))['description']}")
+
+
+def show(scenario: ScenarioName, changes: Changes = None) -> None:
+    """Print a scenario with every key filled in, ready to save and edit."""
+    from scenarios.plan import load
+
+    print(load(scenario, changes or ()).toml(), end="")
+
+
+def check(scenario: ScenarioName, changes: Changes = None) -> None:
+    """Check a scenario and the files that it names."""
+    from scenarios.plan import load
+
+    record = load(scenario, changes or ()).scenario.ship.record
+    print(f"{scenario}: ok")
+    if record:
+        from ship.record import describe_record
+
+        print(describe_record(record))
+
+
+def schema() -> None:
+    """Print the JSON Schema of scenario files, for editors."""
+    from scenarios.schema import Scenario
+
+    described = Scenario.model_json_schema()
+    described["properties"]["extends"] = {
+        "type": "string",
+        "description": "A built-in scenario or a file to start from.",
+    }
+    print(json.dumps(described, indent=2))
+
+
+COMMANDS = {"list": list_builtins, "show": show, "check": check, "schema": schema}

@@ -1,0 +1,15 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A built-in name or a TOML file.")]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN_DIR", help="The folder that a run left.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's seed.")]
+Changes = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in sea.state=5.")
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to leave the run. [default: runs/NAME-SEED]")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already there.")]

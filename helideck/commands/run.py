@@ -1,0 +1,28 @@
+"""`run`: fly one scenario."""
+
+from typing import Annotated
+
+import typer
+
+from helideck.commands.options import Changes, Out, Overwrite, ScenarioName, Seed
+
+
+def run(
+    scenario: ScenarioName,
+    seed: Seed = None,
+    changes: Changes = None,
+    out: Out = None,
+    no_log: Annotated[bool, typer.Option("--no-log", help="Leave no run.mcap and no report.")] = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a scenario, and leave its result, its log and a report."""
+    from scenarios.plan import load
+
+    plan = load(scenario, changes or (), seed)
+
+    from helideck.console import fly
+
+    raise typer.Exit(fly(plan, out, overwrite=overwrite, log=not no_log))
+
+
+COMMANDS = {"run": run}

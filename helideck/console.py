@@ -1,0 +1,70 @@
+"""A run as a person at a terminal sees it: progress, notes and a short verdict."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.text import Text
+
+from scenarios.autopilots import Autopilot, attach
+from scenarios.folders import claim, fresh_folder
+from scenarios.plan import Plan
+from scenarios.result import Result, describe_check
+from scenarios.run import Driver, run, step_on
+from scenarios.simulation import Simulation
+from ship.record import describe_record
+from simulator.errors import RunError
+from simulator.kernel import announce_compiling
+
+console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+
+def fly(
+    plan: Plan,
+    out: Path | None,
+    *,
+    overwrite: bool,
+    log: bool,
+    autopilot: Callable[[Simulation], Autopilot] = attach,
+    drive: Driver = step_on,
+) -> int:
+    """Run a plan, report on it, and return the exit status."""
+    scenario = plan.scenario
+    folder = claim(out, overwrite=overwrite) if out else fresh_folder(scenario.name, scenario.seed)
+    if scenario.ship.record:
+        console.print(describe_record(scenario.ship.record))
+    announce_compiling()
+    simulation = Simulation(plan, autopilot)
+    simulation.note_takers.append(lambda t, text: console.print(f"{t:7.1f} s  {text}", style="dim"))
+
+    columns = (BarColumn(), TextColumn("{task.completed:.0f} of at most {task.total:g} s"))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task("", total=scenario.duration_s)
+
+        def drive_and_show(simulation: Simulation) -> None:
+            drive(simulation)
+            progress.update(bar, completed=simulation.clock.t)
+
+        result = run(simulation, folder, log=log, drive=drive_and_show)
+    print_verdict(result)
+    if log:
+        from helideck.report.flight import write_report  # brings in Matplotlib
+
+        try:
+            console.print(f"Report: {write_report(folder, plan, result).absolute()}")
+        except OSError as error:
+            raise RunError(f"cannot write the report in {folder}: {error.strerror}") from error
+    else:
+        console.print(f"Result: {(folder / 'result.json').absolute()}")
+    return 3 if result.outcome == "aborted" else 0 if result.passed else 1
+
+
+def print_verdict(result: Result) -> None:
+    verdict = Text("PASSED", "bold green") if result.passed else Text("FAILED", "bold red")
+    speed = result.sim_time_s / max(result.wall_time_s, 1e-9)
+    story = f"{result.outcome} at {result.sim_time_s:.1f} s" + (f": {result.reason}" if result.reason else "")
+    console.print(verdict + f" {result.scenario}, seed {result.seed}: {story} ({speed:.3g} × real time)")
+    for check in result.checks:
+        if check["name"] != "outcome" or not check["passed"]:
+            console.print(f"  {'ok  ' if check['passed'] else 'FAIL'}  {describe_check(check)}")

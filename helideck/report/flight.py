@@ -1,0 +1,49 @@
+"""report.html: one run, from its log and its result."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from helideck.report import motion, sensing
+from helideck.report.page import heading, listing, page, paragraph, picture, table
+from scenarios.plan import Plan
+from scenarios.recording.flight import Flight, in_deck_frame
+from scenarios.result import Result, describe_check
+
+
+def write_report(folder: Path, plan: Plan, result: Result) -> Path:
+    flight, path = Flight(folder), folder / "report.html"
+    parts = [*_summary(plan, result), *_plots(flight, plan, result)]
+    parts += [heading("Events"), table(("time (s)", "event"), ((f"{t:.2f}", text) for t, text in flight.events()))]
+    parts += [heading("Metrics"), table(("metric", "value"), result.metrics.items())]
+    parts += [heading("Scenario"), listing("scenario.toml", (folder / "scenario.toml").read_text(encoding="utf-8"))]
+    path.write_text(page(f"{result.scenario}, seed {result.seed}", result.passed, parts), encoding="utf-8")
+    return path
+
+
+def _summary(plan: Plan, result: Result) -> Iterator[str]:
+    scenario = plan.scenario
+    sea, wind, ship = scenario.sea, scenario.wind, scenario.ship
+    why = f": {result.reason}" if result.reason else ""
+    yield paragraph(
+        f"Outcome: {result.outcome} at {result.sim_time_s:.1f} s{why}. {Path(scenario.vehicle.model).stem} on "
+        f"{scenario.estimators.fly_on}; ship {ship.speed_mps:g} m/s toward {ship.heading_deg:g}°; waves "
+        f"{sea.height:g} m from {sea.from_deg:g}°; wind {wind.speed_mps:g} m/s from {wind.from_deg:g}°."
+    )
+    yield table(("check", ""), ((describe_check(c), "ok" if c["passed"] else "FAILED") for c in result.checks))
+
+
+def _plots(flight: Flight, plan: Plan, result: Result) -> Iterator[str]:
+    vehicle, deck = flight.motion()
+    if len(deck) < 2:
+        return
+    relative = in_deck_frame(vehicle, deck)
+    yield heading("Track over the deck")
+    yield picture(motion.track(plan.hull, relative), "The track from above and from the side")
+    yield heading("Deck motion and wind")
+    yield picture(motion.deck_motion(deck, flight.wind(), result.metrics.get("touchdown.time_s")), "Deck and wind")
+    for name in flight.estimator_names():
+        yield heading(f"Error of {name} in the deck frame, and its own 3σ")
+        yield picture(sensing.estimate_errors(flight.estimate(name), relative), f"Errors of {name}")
+    for sensor in (topic.split("/")[2] for topic in list(flight.entries) if topic.endswith("/image")):
+        yield heading(f"Frames from {sensor}")
+        yield picture(sensing.camera_frames(flight, sensor), f"Frames from {sensor}")

@@ -1,0 +1,56 @@
+"""Plots of what the vehicle and the deck did."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from helideck.report.page import plots
+from scenarios.recording.flight import rotations
+from ship.hull import markings, solids
+from ship.settings import Hull
+from simulator.vectors import Array
+
+TRACK = "#d9541e"
+
+
+def draw_ship(axes: Axes, hull: Hull, *, from_above: bool) -> None:
+    """In the deck frame, with the bow to the right."""
+    for solid in solids(hull):
+        for face in solid.faces():
+            axes.fill(face[:, 0], face[:, 1] if from_above else -face[:, 2], color="#7d8b99", alpha=0.22, lw=0.5)
+    for line in markings(hull) if from_above else ():
+        axes.plot(*line.T, color="white", lw=1.2)
+    axes.set_aspect("equal")
+
+
+def track(hull: Hull, relative: Array) -> Figure:
+    figure, (above, side) = plots(2, 1, 6.4, share_x=True)
+    x, y, z = relative[:, 1:4].T
+    for axes, across, margin in ((above, y, 10.0), (side, -z, 4.0)):
+        draw_ship(axes, hull, from_above=axes is above)
+        axes.plot(x, across, color=TRACK)
+        axes.plot(x[-1], across[-1], "o", color=TRACK)
+        axes.set_xlim(min(x.min(), -30.0) - 5.0, max(x.max(), 25.0) + 5.0)
+        axes.set_ylim(min(across.min(), 0.0) - margin, max(across.max(), 0.0) + margin)
+    above.invert_yaxis()
+    above.set_ylabel("to starboard (m)")
+    side.set(xlabel="forward of the spot (m)", ylabel="over the deck (m)")
+    return figure
+
+
+def deck_motion(deck: Array, wind: Array, touchdown_s: float | None) -> Figure:
+    figure, (heave, rate, tilt, air) = plots(4, 1, 7.0, share_x=True)
+    t, (_, pitch, roll) = deck[:, 0], rotations(deck).as_euler("ZYX", degrees=True).T
+    heave.plot(t, deck[:, 3].mean() - deck[:, 3])
+    rate.plot(t, -deck[:, 10])
+    tilt.plot(t, np.column_stack([roll, pitch]), label=["roll", "pitch"])
+    air.plot(wind[:, 0], wind[:, 1:], label=["north", "east", "down"], lw=0.9)
+    labels = ("heave (m)", "heave rate (m/s)", "angle (°)", "air at the vehicle (m/s)")
+    for axes, label in zip((heave, rate, tilt, air), labels, strict=True):
+        axes.set_ylabel(label)
+        if touchdown_s is not None:
+            axes.axvline(touchdown_s, color=TRACK, ls="--", lw=1)
+    for axes in (tilt, air):
+        axes.legend(loc="upper left", ncols=3)
+    air.set_xlabel("time (s)" + ("" if touchdown_s is None else "; the dashed line is the touchdown"))
+    return figure
