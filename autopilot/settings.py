@@ -32,3 +32,8 @@ class AutopilotSettings(Settings):
     kind: Literal["builtin"] = "builtin"
     """The built-in controller."""
     gains: Gains = table(Gains)
+
+    @property
+    def self_contained(self) -> bool:
+        """Whether a run needs no other program."""
+        return self.kind == "builtin"
