@@ -1,7 +1,11 @@
 """The built-in autopilot: a mission and a controller, flying on one estimator."""
 
 import pkgutil
+from collections.abc import Callable
+from typing import Any
 
+from autopilot.control.helicopter import HelicopterController
+from autopilot.control.motion import Controller
 from autopilot.control.multirotor import MultirotorController
 from autopilot.missions.mission import RATE_HZ, Mission, Setpoint
 from autopilot.missions.settings import MISSIONS, MissionSettings
@@ -9,7 +13,10 @@ from autopilot.settings import Gains
 from estimator.estimate import Estimator
 from simulator.vectors import Array
 
-CONTROLLERS = {"multirotor": MultirotorController}
+CONTROLLERS: dict[str, Callable[[Any, Gains, Array], Controller]] = {
+    "multirotor": MultirotorController,
+    "helicopter": HelicopterController,
+}
 
 
 def new_mission(settings: MissionSettings, estimator: Estimator, position_gain: float) -> Mission:
@@ -32,7 +39,7 @@ class Pilot:
         estimate = self._estimator.estimate(t)
         if not estimate.valid or dt <= 0.0:
             return
-        if self.setpoint is None or t >= self._mission_due:
+        if self.setpoint is None or (t >= self._mission_due and not self.controller.spooling_up):
             self._mission_due = t + 1.0 / RATE_HZ - 1e-6
             self.setpoint = self.mission.update(t, estimate)
             if self.setpoint.motors:

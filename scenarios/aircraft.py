@@ -1,5 +1,8 @@
 """One aircraft in the world: its body, the air around it, its sensors and its estimators."""
 
+from collections.abc import Callable
+from typing import Any
+
 from estimator.navigation import Navigation
 from scenarios.plan import Plan
 from sensors.calibration import Calibration
@@ -7,17 +10,18 @@ from sensors.rig import Rig
 from sensors.sensor import Scene
 from ship.airflow import Airflow, advance_air
 from ship.ship import Ship
-from simulator.body import Body, point_position, point_velocity
+from simulator.body import Air, Body, point_position, point_velocity
 from simulator.earth import Earth
 from simulator.frames import from_heading, heading_of
 from simulator.settings import Point
 from simulator.vectors import Vec3, Z
 from simulator.wind import Wind
 from simulator.world import World
+from vehicles.helicopter import Helicopter
 from vehicles.multirotor import Multirotor
 from vehicles.vehicle import Vehicle
 
-VEHICLES = {"multirotor": Multirotor}
+VEHICLES: dict[str, Callable[[Any, Body, Air], Vehicle]] = {"multirotor": Multirotor, "helicopter": Helicopter}
 
 
 class Aircraft:
@@ -26,7 +30,7 @@ class Aircraft:
         self.name, scenario = name, plan.scenario
         self.body = Body(dt=1.0 / scenario.physics_hz)
         self.airflow = Airflow(scenario.wind, wind, ship, self.body, scenario.seed, name)
-        self.vehicle: Vehicle = VEHICLES[plan.vehicle.kind](plan.vehicle, self.body, self.airflow.air)
+        self.vehicle = VEHICLES[plan.vehicle.kind](plan.vehicle, self.body, self.airflow.air)
         if start_D is None:
             self._park(ship.deck)
         else:

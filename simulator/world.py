@@ -12,7 +12,7 @@ from simulator.body import MOTION, Body
 from simulator.frames import GRAVITY_N, rotate_back
 from simulator.kernel import kernel
 from simulator.solids import Geometry, Solid, clearance
-from simulator.vectors import Quat, Vec3, norm
+from simulator.vectors import Quat, Vec3, Z, cross, dot, norm, unit
 
 
 def _import_quietly(name: str) -> Any:
@@ -38,11 +38,18 @@ class Sphere(NamedTuple):
 
 
 class Disc(NamedTuple):
-    """A cylinder about the body's z axis."""
+    """A flat cylinder."""
 
     centre_B: Vec3
     radius: float
     thickness: float
+    axis_B: Vec3 = Z
+
+    @property
+    def orientation(self) -> tuple[float, float, float, float]:
+        """The turn from z to the axis, scalar last."""
+        halfway = unit(Z + self.axis_B)
+        return (*cross(Z, halfway), dot(Z, halfway))
 
 
 class Shape(NamedTuple):
@@ -107,6 +114,7 @@ class World:
             radii=[part.radius for part in shape.parts],
             lengths=[part.thickness if isinstance(part, Disc) else 0.0 for part in shape.parts],
             collisionFramePositions=[part.centre_B for part in shape.parts],
+            collisionFrameOrientations=[p.orientation if isinstance(p, Disc) else (0, 0, 0, 1) for p in shape.parts],
             physicsClientId=self._id,
         )
         self._bodies[body] = bullet.createMultiBody(body.mass, collision, physicsClientId=self._id)

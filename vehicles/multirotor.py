@@ -10,8 +10,8 @@ from simulator.kernel import formula, kernel
 from simulator.state import Matrix, Struct, Vector
 from simulator.vectors import ZERO, Array, Vec3, Z, clamp, cross, flat, norm, unit, vec
 from simulator.world import Disc
-from vehicles.settings import MultirotorSheet
-from vehicles.vehicle import SEA_LEVEL_DENSITY, Vehicle, body_drag, ground_effect
+from vehicles.settings import SEA_LEVEL_DENSITY, MultirotorSheet
+from vehicles.vehicle import Vehicle, body_drag, ground_effect
 
 
 class Rotors(Struct):
@@ -83,7 +83,7 @@ class Multirotor(Vehicle):
 def _advance(rotors: Rotors, steady: bool) -> None:
     body = rotors.body
     approach = 1.0 if steady else -math.expm1(-body.dt / rotors.lag)
-    F_B, M_B = body_drag(body, rotors.air, rotors.drag_area_B), ZERO
+    F_B, M_B = body_drag(rotors.air, relative_wind(body, rotors.air, ZERO), rotors.drag_area_B), ZERO
     for i in range(len(rotors.speeds)):
         target = clamp(rotors.commands[i], 0.0, 1.0) * rotors.health[i] * rotors.top_speed
         rotors.speeds[i] += approach * (target - rotors.speeds[i])

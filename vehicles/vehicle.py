@@ -5,14 +5,13 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from simulator.body import Air, Body, relative_wind
+from simulator.body import Air, Body
 from simulator.frames import GRAVITY, GRAVITY_N, from_euler, rotate_back
 from simulator.kernel import formula
 from simulator.vectors import ZERO, Array, Vec3, Z, norm, times
 from simulator.world import Disc, Shape, Sphere
 from vehicles.settings import Airframe
 
-SEA_LEVEL_DENSITY = 1.225
 FOOT_RADIUS_M = 0.015
 _GEAR_DAMPING_RATIO = 0.7
 
@@ -76,8 +75,7 @@ class Vehicle(ABC):
 
 
 @formula
-def body_drag(body: Body, air: Air, area_B: Vec3) -> Vec3:
-    wind_B = relative_wind(body, air, ZERO)
+def body_drag(air: Air, wind_B: Vec3, area_B: Vec3) -> Vec3:
     return times(area_B, wind_B) * (0.5 * air.density * norm(wind_B))
 
 

@@ -5,6 +5,7 @@ there is no integrator to wind up.
 """
 
 import math
+from abc import ABC, abstractmethod
 
 from autopilot.missions.mission import Setpoint
 from autopilot.settings import Gains
@@ -39,11 +40,12 @@ class Loops(Struct):
     w_last_B: Vec3
     running_for: float
 
-    def __init__(self, gains: Gains) -> None:
+    def __init__(self, gains: Gains, agility: float = 1.0) -> None:
+        """`agility` scales the gains, for a vehicle that tilts more slowly than a multirotor."""
         super().__init__(
-            velocity_gain=gains.velocity_per_s,
-            attitude_gain=gains.attitude_per_s,
-            rate_gain=gains.rate_per_s,
+            velocity_gain=gains.velocity_per_s * math.sqrt(agility),
+            attitude_gain=gains.attitude_per_s * agility,
+            rate_gain=gains.rate_per_s * agility,
             disturbance_gain=gains.disturbance_per_s,
             steepest=math.tan(math.radians(gains.tilt_limit_deg)),
         )
@@ -54,6 +56,21 @@ class Loops(Struct):
     def stop(self) -> None:
         """Forget the disturbances. While the rotors spin up again, the deck's push must not be taken for one."""
         self.push_N, self.twist_B, self.running_for = ZERO, ZERO, -_SPIN_UP_S
+
+
+class Controller(ABC):
+    """Writes one kind of vehicle's commands, to follow the setpoint in its `loops`."""
+
+    loops: Loops
+    spooling_up = False
+    """While this is true the vehicle cannot fly yet, and the mission waits."""
+
+    @abstractmethod
+    def update(self, estimate: Estimate, dt: float) -> None: ...
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Switch off, until the next `update`."""
 
 
 @formula

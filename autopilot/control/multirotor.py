@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from autopilot.control.motion import Loops, collective, learn, wanted_alpha, wanted_rate, wanted_thrust
+from autopilot.control.motion import Controller, Loops, collective, learn, wanted_alpha, wanted_rate, wanted_thrust
 from autopilot.settings import Gains
 from estimator.estimate import Estimate
 from simulator.kernel import formula, kernel
@@ -31,7 +31,7 @@ class Mixer(Struct):
     lag: float
 
 
-class MultirotorController:
+class MultirotorController(Controller):
     def __init__(self, sheet: MultirotorSheet, gains: Gains, commands: Array) -> None:
         propeller, (Ix, Iy, Iz) = sheet.propeller, sheet.inertia_kgm2
         thrust, torque = (k * propeller.top_speed_radps**2 for k in (propeller.thrust_ns2, propeller.torque_nms2))

@@ -1,0 +1,107 @@
+"""Turn a thrust and a moment into a helicopter's collective, cyclic and tail commands.
+
+The rotors are inverted as they behave in hover. What forward flight and gusts add is learned as a disturbance.
+"""
+
+import math
+
+import numpy as np
+
+from autopilot.control.motion import Controller, Loops, collective, learn, wanted_alpha, wanted_rate, wanted_thrust
+from autopilot.settings import Gains
+from estimator.estimate import Estimate
+from simulator.frames import GRAVITY
+from simulator.kernel import formula, kernel
+from simulator.state import Struct, Vector
+from simulator.vectors import Array, Vec3, Z, clamp, over, times
+from vehicles.settings import COLLECTIVE, PITCH, ROLL, ROTOR_SPEED, TAIL, HelicopterSheet
+
+_AGILITY = 0.6
+_FLAP_PER_S = 28.0
+_SPARE_SPOOL_S = 1.0
+
+
+class Swashplate(Struct):
+    loops: Loops
+    commands: Vector
+    servos: Vector
+    """Where the servos should be by now."""
+    flap: Vec3
+    """Likewise the tip-path plane's tilt, right and back."""
+    hover_collective: float
+    thrust_slope: float
+    """Specific thrust for a unit of collective."""
+    hover_tail: float
+    tail_per_collective: float
+    """The tail command that balances the torque of a unit of collective."""
+    authority: Vec3
+    """Angular acceleration for a radian of flap, right and back, and for a unit of tail."""
+    flap_lag: float
+    full_flap: float
+    servo_lag: float
+
+
+class HelicopterController(Controller):
+    def __init__(self, sheet: HelicopterSheet, gains: Gains, commands: Array) -> None:
+        main, (Ix, Iy, Iz) = sheet.main_rotor, sheet.inertia_kgm2
+        hover_collective, hover_tail = sheet.hover_commands
+        heavier = sheet.model_copy(update={"mass_kg": 1.1 * sheet.mass_kg})
+        more_collective, more_tail = np.subtract(heavier.hover_commands, sheet.hover_commands)
+        stiffness = main.stiffness_nm_per_rad - sheet.mass_kg * GRAVITY * main.at_m[2]
+        tail_torque = (heavier.hover_torque - sheet.hover_torque) / abs(more_tail)
+        self.loops = Loops(gains, _AGILITY)
+        self._plate = Swashplate(
+            loops=self.loops,
+            commands=commands,
+            servos=commands[:ROTOR_SPEED].copy(),
+            hover_collective=hover_collective,
+            thrust_slope=0.1 * GRAVITY / more_collective,
+            hover_tail=hover_tail,
+            tail_per_collective=more_tail / more_collective,
+            authority=Vec3(stiffness / Ix, stiffness / Iy, tail_torque / Iz),
+            flap_lag=main.flap_lag_s,
+            full_flap=main.cyclic_rad * main.cyclic_gain,
+            servo_lag=sheet.servos.lag_s,
+        )
+        self._spool_up_s = sheet.engine.spool_up_s + _SPARE_SPOOL_S
+        self._spooling_for = 0.0 if commands[ROTOR_SPEED] else self._spool_up_s
+
+    def update(self, estimate: Estimate, dt: float) -> None:
+        self._spooling_for -= dt
+        self.spooling_up = self._spooling_for > 0.0
+        self._plate.commands[ROTOR_SPEED] = 1.0
+        if self.spooling_up:
+            self._plate.commands[TAIL] = _balancing_tail(self._plate, 0.0)
+        else:
+            _control(self._plate, estimate, dt)
+
+    def stop(self) -> None:
+        self.loops.stop()
+        self._plate.commands[:] = self._plate.servos[:] = 0.0
+        self._spooling_for, self.spooling_up = self._spool_up_s, False
+
+
+@kernel
+def _control(plate: Swashplate, estimate: Estimate, dt: float) -> None:
+    loops, servos, w_B = plate.loops, plate.servos, estimate.w_NB_B
+    for i in range(len(servos)):
+        servos[i] += (plate.commands[i] - servos[i]) * -math.expm1(-dt / plate.servo_lag)
+    lagging = Vec3(w_B.x, w_B.y, 0.0) * plate.flap_lag
+    steady = Vec3(servos[ROLL], servos[PITCH], 0.0) * plate.full_flap - lagging
+    plate.flap += (steady - plate.flap) * -math.expm1(-dt / plate.flap_lag)
+    thrust = GRAVITY + plate.thrust_slope * (servos[COLLECTIVE] - plate.hover_collective)
+    spare_tail = servos[TAIL] - _balancing_tail(plate, servos[COLLECTIVE])
+    learn(loops, estimate, Z * -thrust, times(plate.authority, plate.flap + Z * spare_tail), dt)
+
+    f_N = wanted_thrust(loops, estimate)
+    wanted = over(wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N)), plate.authority)
+    cyclic = (plate.flap + (wanted - plate.flap) * (_FLAP_PER_S * plate.flap_lag) + lagging) / plate.full_flap
+    lever = clamp(plate.hover_collective + (collective(f_N, estimate) - GRAVITY) / plate.thrust_slope, -1.0, 1.0)
+    plate.commands[COLLECTIVE] = lever
+    plate.commands[ROLL], plate.commands[PITCH] = clamp(cyclic.x, -1.0, 1.0), clamp(cyclic.y, -1.0, 1.0)
+    plate.commands[TAIL] = clamp(_balancing_tail(plate, lever) + wanted.z, -1.0, 1.0)
+
+
+@formula
+def _balancing_tail(plate: Swashplate, lever: float) -> float:
+    return plate.hover_tail + plate.tail_per_collective * (lever - plate.hover_collective)
