@@ -1,0 +1,108 @@
+"""Run many plans on processes of this machine.
+
+The standard library's pools will not do: when one worker is killed they hang, or fail every run that is under way.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator, Iterable
+from contextlib import suppress
+from itertools import islice
+from multiprocessing.connection import Connection, wait
+from typing import Generic, TypeVar
+
+from scenarios.batch.worker import aborted, prepare, run_plan
+from scenarios.plan import Plan
+from scenarios.result import Result
+
+Tag = TypeVar("Tag")
+
+_ATTEMPTS = 3
+
+
+def run_cases(cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None) -> Generator[tuple[Tag, Result]]:
+    """Yield each plan's result with its tag, as they finish. There is a job for each core by default.
+
+        cases = ((seed, load("landing", ["sea.state=5"], seed)) for seed in range(100))
+        for seed, result in run_cases(cases, jobs=2): ...
+
+    Cases are drawn only as workers fall free. A run that breaks is `aborted`, and one whose worker dies is made again.
+    Workers import the main script, which therefore needs `if __name__ == "__main__"`.
+    """
+    waiting = iter(cases)
+    busy: list[_Job[Tag]] = []
+    try:
+        for case in islice(waiting, jobs or _cores()):
+            busy.append(_Job(*case))
+        while busy:
+            ready = wait([job.pipe for job in busy])
+            for job in [job for job in busy if job.pipe in ready]:
+                if result := job.collect():
+                    yield job.tag, result
+                    if following := next(waiting, None):
+                        job.give(*following)
+                    else:
+                        busy.remove(job)
+                        job.stop()
+    finally:
+        for job in busy:
+            job.stop()
+
+
+class _Job(Generic[Tag]):
+    """A worker process, and the case that it has been given."""
+
+    def __init__(self, tag: Tag, plan: Plan) -> None:
+        self._start()
+        self.give(tag, plan)
+
+    def give(self, tag: Tag, plan: Plan, attempt: int = 1) -> None:
+        self.tag, self._plan, self._attempt = tag, plan, attempt
+        with suppress(OSError):  # `collect` will find that it has died
+            self.pipe.send(plan)
+
+    def collect(self) -> Result | None:
+        """The result, or None if the worker died and another has taken over."""
+        try:
+            return self.pipe.recv()
+        except (EOFError, OSError):
+            status = self.stop()
+        self._start()
+        if self._attempt == _ATTEMPTS:
+            return aborted(self._plan, f"its worker died {_ATTEMPTS} times, the last with status {status}")
+        self.give(self.tag, self._plan, self._attempt + 1)
+        return None
+
+    def stop(self) -> int | None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+        return self._process.exitcode
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")  # a fork would copy the locks of the parent's threads
+        self.pipe, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        self._process.start()
+        far_end.close()
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to deal with
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    prepare()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            pipe.send(run_plan(pipe.recv()))
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

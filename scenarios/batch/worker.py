@@ -1,0 +1,59 @@
+"""What a worker does, whether it is a local process or part of a cluster."""
+
+import os
+from contextlib import closing
+from dataclasses import replace
+
+from scenarios.plan import Plan
+from scenarios.result import Result
+from simulator.errors import InputError, RunError
+
+
+def prepare() -> None:
+    """Make this process ready for runs. Every worker calls it before it reads its first plan."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each worker has one core
+
+
+def run_plan(plan: Plan) -> Result:
+    """Run to the end, and leave no files. Whatever goes wrong becomes the outcome `aborted`.
+
+    Signals are left alone: a worker that is told to stop must die without a result, so that its run is made again.
+    """
+    from scenarios.run import step_on  # brings in numba and PyBullet, which the parent does without
+    from scenarios.simulation import Simulation
+
+    try:
+        with closing(Simulation(plan)) as simulation:
+            try:
+                while simulation.outcome is None:
+                    step_on(simulation)
+            except Exception as error:
+                simulation.end("aborted", _explain(error))
+        return simulation.result()
+    except Exception as error:
+        return aborted(plan, _explain(error))
+
+
+def aborted(plan: Plan, reason: str) -> Result:
+    """The result of a run that gave none."""
+    return Result(
+        scenario=plan.scenario.name,
+        seed=plan.scenario.seed,
+        passed=False,
+        outcome="aborted",
+        reason=reason,
+        sim_time_s=0.0,
+        wall_time_s=0.0,
+        digest="",
+        metrics={},
+        checks=[],
+        timing={},
+    )
+
+
+def with_seed(plan: Plan, seed: int) -> Plan:
+    return replace(plan, scenario=plan.scenario.model_copy(update={"seed": seed}))
+
+
+def _explain(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError | RunError) else repr(error)
