@@ -9,6 +9,8 @@ FLIGHT_METRICS = {
     "touchdown.y_m": "How far to starboard of the spot.",
     "touchdown.closing_speed_mps": "Speed along the deck's normal, just before contact.",
     "touchdown.tilt_deg": "The angle between the vehicle's z axis and the deck's.",
+    "touchdown.deck_tilt_deg": "The deck's tilt from level at that moment.",
+    "touchdown.heave_rate_mps": "The spot's vertical speed at that moment, without its sign.",
     "mission.wave_offs": "How often the landing climbed away from its final descent.",
     "hover.position_rmse_m": "Distance from `mission.hover_at_m` over the ship's mean path, from 10 s on.",
 }

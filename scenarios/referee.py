@@ -103,6 +103,8 @@ class Referee:
                 "touchdown.y_m": y,
                 "touchdown.closing_speed_mps": closing_speed,
                 "touchdown.tilt_deg": math.degrees(self.relative.tilt),
+                "touchdown.deck_tilt_deg": math.degrees(tilt_of(self._ship.deck.q_NB)),
+                "touchdown.heave_rate_mps": abs(self._ship.deck.v_NB.z),
             }
         if closing_speed > self._gear.breaks_at_mps:
             self._end("crashed", f"its gear broke at {closing_speed:.1f} m/s")

@@ -18,6 +18,7 @@ class Hover(Mission):
     _since: float
 
     def update(self, t: float, estimate: Estimate) -> Setpoint:
+        self.predictor.observe(t, estimate)
         if self.phase == "starting":
             on_deck = self.settings.take_off
             self.station = Station(t, estimate, self.position_gain, ride=float(on_deck))

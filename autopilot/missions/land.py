@@ -1,31 +1,48 @@
-"""Approach from astern, keep station, descend with the deck, wave off when it is unsafe, and cut the motors."""
+"""Approach from astern, keep station, pick a moment, descend, wave off when it is unsafe, and cut the motors."""
 
 import math
 
+from autopilot.missions.descent import Descent, Heave
 from autopilot.missions.hover import Hover
 from autopilot.missions.mission import MOTORS_OFF, Setpoint
+from autopilot.prediction.forecast import Forecast
 from estimator.estimate import Estimate
 from simulator.frames import rotate, rotate_back, tilt_of
-from simulator.vectors import Vec3, flat, norm
+from simulator.vectors import Vec3, Z, flat, norm
 
 _STATION_S = 2.0
 _DESCENT_MPS = 1.2
-_LOW_HOVER_M = 1.5  # of the gear over the deck
+_LOW_HOVER_M = 1.5  # of the gear over the deck, when chasing it
+_WAITING_M = 3.5  # of the gear over the deck's mean, when waiting for a moment
+_PLAN_EVERY_S = 0.25
 _COMMITTED_M = 0.15  # below this, climbing away is the greater risk
 _LOST_M = 0.3  # 1σ of position
+_SETTLED_S, _STUCK_S = 0.08, 1.5
 
 
 class Land(Hover):
-    _pressing_since = math.inf
+    """Its phases are outbound (after a take-off), approach, station, wait, descent, final, wave-off and landed."""
+
+    _descent: Descent
+    _waiting_since = math.inf
+    _planned_at = -math.inf
+    _stopped_since = math.inf
 
     def fly(self, t: float, estimate: Estimate) -> Setpoint:
         if self.phase == "under way":
             self.enter("outbound" if self.settings.take_off else "approach", t)
-        if self.phase == "landed":
-            return MOTORS_OFF
-        if self.phase in ("outbound", "approach", "station"):
-            return self._keep_clear(t, estimate)
-        return self._final(t, estimate) if self.phase == "final" else self._hover_low(t, estimate)
+        match self.phase:
+            case "outbound" | "approach" | "station":
+                return self._keep_clear(t, estimate)
+            case "wait" | "wave-off" | "descent" if not self.settings.prediction.enabled:
+                return self._chase(t, estimate)
+            case "wait" | "wave-off":
+                return self._wait(t, estimate)
+            case "descent":
+                return self._descend(t, estimate)
+            case "final":
+                return self._final(t, estimate)
+        return MOTORS_OFF
 
     def _keep_clear(self, t: float, estimate: Estimate) -> Setpoint:
         settings, station = self.settings, self.station
@@ -33,19 +50,55 @@ class Land(Hover):
         if self.phase != "station" and station.reached(goal_H, 0.5):
             self.enter("approach" if self.phase == "outbound" else "station", t)
         elif self.phase == "station" and self.time_in_phase(t) > _STATION_S and not _is_lost(estimate):
-            self.enter("descent", t)
+            self.enter("wait" if settings.prediction.enabled else "descent", t)
+            self._waiting_since = min(self._waiting_since, t)
         ride = station.ride_to_clear(-station.offset_H.z)
         return station.steer(t, estimate, goal_H, settings.approach_speed_mps, ride)
 
-    def _hover_low(self, t: float, estimate: Estimate) -> Setpoint:
-        """Come down, or back up, to just over the spot, and wait there until all is steady."""
-        goal_H = Vec3(0.0, 0.0, -_LOW_HOVER_M - self.calibration.vehicle.gear.height_m)
+    def _chase(self, t: float, estimate: Estimate) -> Setpoint:
+        """Come down, or back up, to just over the spot, and ride there until all is steady."""
+        goal_H = self._over_the_spot(_LOW_HOVER_M)
         if _is_lost(estimate, margin=1.5):
             self.enter("approach", t)
-        elif self.station.reached(goal_H, 0.4) and self.station.ride > 0.95 and self._is_safe(estimate, 0.6):
+        elif self.station.reached(goal_H, 0.4) and self.station.ride.z > 0.95 and self._is_safe(estimate, 0.6):
             self.enter("final", t)
-            self._pressing_since = math.inf
         return self.station.steer(t, estimate, goal_H, _DESCENT_MPS, 1.0, brisk=self.phase == "wave-off")
+
+    def _wait(self, t: float, estimate: Estimate) -> Setpoint:
+        """Stay over the spot and clear of its heave, until a descent can be planned."""
+        station, goal_H = self.station, self._over_the_spot(_WAITING_M)
+        ride = station.ride_to_clear(_WAITING_M + 1.0)
+        if self.phase == "wave-off":  # keep with the deck until there is room
+            ride = max(ride, float(self._gear_height(estimate) < _LOW_HOVER_M))
+        setpoint = station.steer(t, estimate, goal_H, _DESCENT_MPS, ride, brisk=self.phase == "wave-off", over=True)
+        if _is_lost(estimate, margin=1.5):
+            self.enter("approach", t)
+        elif station.reached(goal_H, 0.5) and t >= self._planned_at + _PLAN_EVERY_S:
+            self.phase, self._planned_at = "wait", t
+            if descent := self._plan(t, estimate):
+                self._descent = descent
+                self.enter("descent", t)
+        return setpoint
+
+    def _plan(self, t: float, estimate: Estimate) -> Descent | None:
+        forecast, settings = self.forecast, self.settings
+        if forecast is None or norm(flat(self.station.offset_of(estimate))) > 1.5 * settings.wave_off_error_m:
+            return None
+        allowance = max(1.0, (t - self._waiting_since) / settings.prediction.patience_s)
+        height, rate = -estimate.p_NB.z - self.calibration.vehicle.gear.height_m, -estimate.v_NB.z
+        return Descent.plan(_heave(t, estimate, forecast), height, rate, settings.touchdown_speed_mps, allowance)
+
+    def _descend(self, t: float, estimate: Estimate) -> Setpoint:
+        descent, forecast, station = self._descent, self.forecast, self.station
+        as_planned = forecast is not None and descent.follow(_heave(t, estimate, forecast))
+        station.steer(t, estimate, Z * station.offset_H.z, _DESCENT_MPS, 1.0)
+        z_N = -descent.height - self.calibration.vehicle.gear.height_m
+        setpoint = station.hold_depth(estimate, z_N, -descent.rate, -descent.acceleration)
+        if not as_planned or _is_lost(estimate, margin=1.5):
+            self._wave_off(t)
+        elif descent.finished:
+            self.enter("final", t)
+        return setpoint
 
     def _final(self, t: float, estimate: Estimate) -> Setpoint:
         height = self._gear_height(estimate)
@@ -53,18 +106,25 @@ class Land(Hover):
             self.enter("landed", t)
             return MOTORS_OFF
         if height > _COMMITTED_M and not self._is_safe(estimate, 1.0 + height):
-            self.enter("wave-off", t)
-            self.wave_offs += 1
-        goal_H = Vec3(0.0, 0.0, self.station.offset_H.z + 2.0)
+            self._wave_off(t)
+        goal_H = Vec3(0.0, 0.0, self.station.offset_H.z + 3.0)
         return self.station.steer(t, estimate, goal_H, self.settings.touchdown_speed_mps, 1.0)
+
+    def _wave_off(self, t: float) -> None:
+        self.enter("wave-off", t)
+        self.wave_offs += 1
+        self._stopped_since = math.inf
 
     def _is_safe(self, estimate: Estimate, leeway: float) -> bool:
         return (
-            norm(flat(estimate.p_DB)) < self.settings.wave_off_error_m * leeway
+            norm(flat(self.station.offset_of(estimate))) < self.settings.wave_off_error_m * leeway
             and tilt_of(estimate.q_ND) < math.radians(self.settings.wave_off_tilt_deg)
-            and _sink_rate(estimate) < self.settings.touchdown_speed_mps + 0.45 * leeway
+            and _sink_rate(estimate) < self.settings.touchdown_speed_mps + 0.45 * leeway**2
             and not _is_lost(estimate, margin=1.5)
         )
+
+    def _over_the_spot(self, gear_height: float) -> Vec3:
+        return Vec3(0.0, 0.0, -gear_height - self.calibration.vehicle.gear.height_m)
 
     def _gear_height(self, estimate: Estimate) -> float:
         """Of the lowest foot over the deck."""
@@ -74,10 +134,14 @@ class Land(Hover):
     def _is_down(self, t: float, estimate: Estimate, height: float) -> bool:
         """The descent has stopped where the deck should be, or has been stopped for long somewhere near."""
         if _sink_rate(estimate) > 0.35 * self.settings.touchdown_speed_mps or height > 0.6:
-            self._pressing_since = math.inf
+            self._stopped_since = math.inf
             return False
-        self._pressing_since = min(self._pressing_since, t)
-        return height < 0.02 + 2.0 * estimate.sigma_D.z or t - self._pressing_since > 1.5
+        self._stopped_since = min(self._stopped_since, t)
+        return t - self._stopped_since > (_SETTLED_S if height < 0.01 + 2.0 * estimate.sigma_D.z else _STUCK_S) - 1e-6
+
+
+def _heave(t: float, estimate: Estimate, forecast: Forecast) -> Heave:
+    return Heave(t, -estimate.p_ND.z, -estimate.v_ND.z, forecast)
 
 
 def _sink_rate(estimate: Estimate) -> float:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from autopilot.missions.settings import MissionSettings
+from autopilot.prediction.forecast import Forecast, Predictor
 from estimator.estimate import Estimate
 from sensors.calibration import Calibration
 from simulator.vectors import ZERO, Vec3
@@ -33,6 +34,12 @@ class Mission(ABC):
         self.settings, self.calibration, self.position_gain = settings, calibration, position_gain
         self.phase = "starting"
         self.wave_offs = 0
+        self.predictor = Predictor(settings.prediction)
+        """A mission that wants a forecast shows this each estimate."""
+
+    @property
+    def forecast(self) -> Forecast | None:
+        return self.predictor.forecast
 
     @abstractmethod
     def update(self, t: float, estimate: Estimate) -> Setpoint: ...

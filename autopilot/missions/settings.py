@@ -4,7 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from simulator.settings import Point, Positive, Settings
+from autopilot.prediction.settings import PredictionSettings
+from simulator.settings import Point, Positive, Settings, table
 
 MISSIONS = {
     "parked": "autopilot.missions.mission:Parked",
@@ -33,6 +34,7 @@ class MissionSettings(Settings):
     """`land` climbs away if it is further than this from the spot just before touchdown."""
     wave_off_tilt_deg: float = Field(10.0, gt=0, le=60)
     """`land` climbs away if the deck tilts more than this just before touchdown."""
+    prediction: PredictionSettings = table(PredictionSettings)
 
     @property
     def lands(self) -> bool:

@@ -7,7 +7,7 @@ from estimator.estimate import Estimate
 from simulator.frames import from_heading, heading_of, rotate, rotate_back, wrapped
 from simulator.kernel import formula, kernel
 from simulator.state import Struct
-from simulator.vectors import ZERO, Vec3, Z, clamp, cross, flat, norm, shortened, unit
+from simulator.vectors import ZERO, Vec3, Z, clamp, cross, flat, norm, shortened, times, unit
 
 _SMOOTHING_S = 25.0
 _HEADING_S = 3.0
@@ -33,16 +33,16 @@ class Station(Struct):
     offset_H: Vec3
     """Where the vehicle should be, from the spot."""
     offset_rate_H: Vec3
-    ride: float
-    """0 keeps the offset from the mean, and 1 from the deck as it moves."""
-    ride_rate: float
+    ride: Vec3
+    """On each axis of N: 0 keeps the offset from the mean, and 1 from the deck as it moves."""
+    ride_rate: Vec3
 
     v_N: Vec3
     a_N: Vec3
 
     def __init__(self, t: float, estimate: Estimate, position_gain: float, ride: float) -> None:
         """Begin where the vehicle is."""
-        super().__init__(gain=position_gain, t=t, ride=ride, heading=heading_of(estimate.q_ND))
+        super().__init__(gain=position_gain, t=t, ride=Vec3(ride, ride, ride), heading=heading_of(estimate.q_ND))
         self.mean_N, self.mean_v_N = estimate.p_ND, flat(estimate.v_ND)
         self.offset_H = self.offset_of(estimate)
 
@@ -51,11 +51,20 @@ class Station(Struct):
         return rotate_back(from_heading(self.heading), estimate.p_NB - estimate.p_ND)
 
     def steer(
-        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, ride: float, *, brisk: bool = False
+        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, ride: float, *, brisk: bool = False, over: bool = False
     ) -> Setpoint:
-        """Glide toward a goal, and change how far to ride with the deck."""
-        _steer(self, t, estimate, goal_H, speed, ride, _GLIDE_MPS2 * (3.0 if brisk else 1.0))
+        """Glide toward a goal, and change how far to ride with the deck. `over` rides its sway and surge in full."""
+        level = 1.0 if over else ride
+        _steer(self, t, estimate, goal_H, speed, Vec3(level, level, ride), _GLIDE_MPS2 * (3.0 if brisk else 1.0))
         return Setpoint(self.v_N, self.a_N, self.heading)
+
+    def hold_depth(self, estimate: Estimate, z_N: float, rate: float, acceleration: float) -> Setpoint:
+        """Overrule the last `steer` in the vertical. The next one goes on smoothly from here, riding with the deck."""
+        self.ride, self.ride_rate = flat(self.ride) + Z, flat(self.ride_rate)
+        self.offset_H = flat(self.offset_H) + Z * (z_N - estimate.p_ND.z)
+        self.offset_rate_H = flat(self.offset_rate_H) + Z * (rate - estimate.v_ND.z)
+        v_N = flat(self.v_N) + Z * (rate + (z_N - estimate.p_NB.z) * self.gain)
+        return Setpoint(v_N, flat(self.a_N) + Z * acceleration, self.heading)
 
     def reached(self, goal_H: Vec3, within: float = 0.2) -> bool:
         return norm(self.offset_H - goal_H) < within
@@ -67,7 +76,7 @@ class Station(Struct):
 
 @kernel
 def _steer(
-    station: Station, t: float, estimate: Estimate, goal_H: Vec3, speed: float, ride: float, limit: float
+    station: Station, t: float, estimate: Estimate, goal_H: Vec3, speed: float, ride: Vec3, limit: float
 ) -> None:
     elapsed, station.t = t - station.t, t
     dt = min(elapsed, _LONGEST_STEP_S)
@@ -80,11 +89,11 @@ def _steer(
     q_NH = from_heading(station.heading)
     offset_N = rotate(q_NH, station.offset_H)
     wave_N, wave_v_N = estimate.p_ND - station.mean_N, estimate.v_ND - station.mean_v_N
-    p_N = station.mean_N + wave_N * station.ride + offset_N
-    v_N = station.mean_v_N + wave_v_N * station.ride + wave_N * station.ride_rate
+    p_N = station.mean_N + times(wave_N, station.ride) + offset_N
+    v_N = station.mean_v_N + times(wave_v_N, station.ride) + times(wave_N, station.ride_rate)
     v_N += rotate(q_NH, station.offset_rate_H) + cross(Z * station.turn_rate, offset_N)
     station.v_N = v_N + shortened((p_N - estimate.p_NB) * station.gain, 4.0)
-    station.a_N = estimate.a_ND * station.ride + wave_v_N * (2.0 * station.ride_rate) + wave_N * ride_a
+    station.a_N = times(estimate.a_ND, station.ride) + times(wave_v_N, station.ride_rate) * 2.0 + times(wave_N, ride_a)
     station.a_N += rotate(q_NH, offset_a_H)
 
 

@@ -1,0 +1,1 @@
+"""Predict the deck's motion from the estimates alone, and say when it will be quiet."""
