@@ -17,3 +17,5 @@ class Event(Settings):
     def check(self, key: str, sensors: SensorsSettings) -> None:
         if self.fail not in sensors.fitted():
             raise ValueError(f"{key}.fail = {self.fail!r} is not a fitted sensor: {', '.join(sensors.fitted())}")
+
+    def check_motor(self, key: str, motors: int) -> None: ...

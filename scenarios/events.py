@@ -1,18 +1,20 @@
 """Make a scenario's events happen."""
 
 import math
-from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
-from scenarios.aircraft import Aircraft
-from scenarios.event_settings import Event
 from sensors.readings import Reading
 from sensors.settings import NEEDS
+
+if TYPE_CHECKING:
+    from scenarios.simulation import Simulation
 
 
 class Events:
     """Call it every step, before the sensors sample."""
 
-    def __init__(self, events: Sequence[Event], aircraft: Aircraft, note: Callable[[str], None]) -> None:
+    def __init__(self, simulation: "Simulation") -> None:
+        events, aircraft, note = simulation.plan.scenario.events, simulation.aircraft, simulation.note
         self._faults, self._note = aircraft.rig.faults, note
         changes = [(e.at_s, True, e.fail) for e in events]
         changes += [(e.at_s + (e.for_s or math.inf), False, e.fail) for e in events]

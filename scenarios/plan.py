@@ -72,6 +72,8 @@ def load(name: str | Path, settings: Iterable[str] = (), seed: int | None = None
 
     hull = read_hull(preset(("ship", "hull"), scenario.ship.hull, _HULLS))
     vehicle = read_vehicle(preset(("vehicle", "model"), scenario.vehicle.model, _VEHICLES))
+    for index, event in enumerate(scenario.events):
+        event.check_motor(f"{source_of(layers, ('events',))}: events[{index}]", vehicle.motors)
     _check_tables(scenario)
     return Plan(scenario, hull, vehicle)
 

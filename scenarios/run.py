@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import FrameType
 
@@ -45,6 +46,9 @@ def run(simulation: Simulation, folder: Path | None = None, *, log: bool = True,
         try:
             if recorder:
                 recorder.close()
+            if folder is not None and simulation.plan.scenario.mission.kind == "manual":
+                flown = simulation.plan.scenario.model_copy(update={"inputs": simulation.inputs.flown()})
+                replace(simulation.plan, scenario=flown).save(folder)
         except OSError as error:
             _abort(simulation, error)
         result = simulation.result()

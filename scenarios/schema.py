@@ -9,6 +9,7 @@ from autopilot.settings import AutopilotSettings
 from estimator.settings import EstimatorsSettings
 from scenarios.event_settings import Event
 from scenarios.expectations import Expectations
+from scenarios.input_settings import Input
 from sensors.settings import SensorsSettings
 from ship.settings import SeaSettings, ShipSettings
 from simulator.settings import Origin, Settings, Sun, WindSettings, table
@@ -53,6 +54,7 @@ class Scenario(Settings):
     log: LogSettings = table(LogSettings)
     events: tuple[Event, ...] = Field((), max_length=10_000)
     expect: Expectations = table(Expectations)
+    inputs: tuple[Input, ...] = ()
 
     @property
     def fitted_sensors(self) -> SensorsSettings:
@@ -65,5 +67,7 @@ class Scenario(Settings):
     def _parts_agree(self) -> Self:
         for index, event in enumerate(self.events):
             event.check(f"events[{index}]", self.fitted_sensors)
+        for index, given in enumerate(self.inputs):
+            given.check(f"inputs[{index}]", self.mission.kind, self.fitted_sensors)
         self.expect.check(self.estimators.names)
         return self

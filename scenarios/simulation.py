@@ -9,6 +9,7 @@ from scenarios.aircraft import Aircraft
 from scenarios.autopilots import Autopilot, attach
 from scenarios.events import Events
 from scenarios.expectations import Outcome
+from scenarios.inputs import Inputs
 from scenarios.plan import Plan
 from scenarios.referee import Referee
 from scenarios.result import Result
@@ -57,7 +58,10 @@ class Simulation:
         # After the physics, each step runs one way: events, sensors, estimators, autopilot, onlookers.
         self.clock.every(scenario.physics_hz, self.referee.watch_contact)
         if scenario.events:
-            self.clock.every(scenario.physics_hz, Events(scenario.events, self.aircraft, self.note))
+            self.clock.every(scenario.physics_hz, Events(self))
+        self.inputs = Inputs(self, scenario.inputs)
+        if scenario.mission.kind == "manual":
+            self.clock.every(scenario.physics_hz, self.inputs)
         self.aircraft.rig.schedule(self.clock)
         self.autopilot = autopilot(self)
         self.watch(self._watch)

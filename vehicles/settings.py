@@ -103,6 +103,10 @@ class MultirotorSheet(Airframe):
     rotors: tuple[Rotor, ...] = Field(min_length=1, max_length=32)
 
     @property
+    def motors(self) -> int:
+        return len(self.rotors)
+
+    @property
     def hover_command(self) -> float:
         full = len(self.rotors) * self.propeller.thrust_ns2 * self.propeller.top_speed_radps**2
         return float((self.mass_kg * _WEIGHT_PER_KG / full) ** 0.5)
@@ -207,6 +211,10 @@ class HelicopterSheet(Airframe):
     tail_rotor: TailRotor
     engine: Engine
     servos: Servos
+
+    @property
+    def motors(self) -> int:
+        return 1
 
     @property
     def hover_torque(self) -> float:

@@ -56,7 +56,9 @@ class Descent:
     acceleration: float = 0.0
 
     @classmethod
-    def plan(cls, deck: Heave, height: float, rate: float, touchdown_speed: float, allowance: float) -> "Descent | None":
+    def plan(
+        cls, deck: Heave, height: float, rate: float, touchdown_speed: float, allowance: float
+    ) -> "Descent | None":
         """The gentle descent that ends in the quietest moment, if any moment is quiet enough."""
         for strain, duration in sorted((_strain(deck, d, touchdown_speed), d) for d in _DURATIONS_S):
             if strain > allowance:

@@ -26,7 +26,7 @@ class Land(Hover):
     _descent: Descent
     _waiting_since = math.inf
     _planned_at = -math.inf
-    _stopped_since = math.inf
+    _pressing_since = math.inf
 
     def fly(self, t: float, estimate: Estimate) -> Setpoint:
         if self.phase == "under way":
@@ -113,7 +113,7 @@ class Land(Hover):
     def _wave_off(self, t: float) -> None:
         self.enter("wave-off", t)
         self.wave_offs += 1
-        self._stopped_since = math.inf
+        self._pressing_since = math.inf
 
     def _is_safe(self, estimate: Estimate, leeway: float) -> bool:
         return (
@@ -134,10 +134,10 @@ class Land(Hover):
     def _is_down(self, t: float, estimate: Estimate, height: float) -> bool:
         """The descent has stopped where the deck should be, or has been stopped for long somewhere near."""
         if _sink_rate(estimate) > 0.35 * self.settings.touchdown_speed_mps or height > 0.6:
-            self._stopped_since = math.inf
+            self._pressing_since = math.inf
             return False
-        self._stopped_since = min(self._stopped_since, t)
-        return t - self._stopped_since > (_SETTLED_S if height < 0.01 + 2.0 * estimate.sigma_D.z else _STUCK_S) - 1e-6
+        self._pressing_since = min(self._pressing_since, t)
+        return t - self._pressing_since > (_SETTLED_S if height < 0.01 + 2.0 * estimate.sigma_D.z else _STUCK_S) - 1e-6
 
 
 def _heave(t: float, estimate: Estimate, forecast: Forecast) -> Heave:

@@ -11,21 +11,28 @@ MISSIONS = {
     "parked": "autopilot.missions.mission:Parked",
     "hover": "autopilot.missions.hover:Hover",
     "land": "autopilot.missions.land:Land",
+    "manual": "autopilot.missions.manual:Manual",
 }
 """Where each mission's class is."""
+
+PHASES = (
+    *("starting", "parked", "on deck", "take-off", "hover", "outbound", "approach"),
+    *("station", "wait", "descent", "final", "wave-off", "landed"),
+)
+"""The phases that an event can wait for."""
 
 
 class MissionSettings(Settings):
     """What the vehicle sets out to do. Points are from the spot, forward, starboard and down."""
 
-    kind: Literal["parked", "hover", "land"] = "land"
-    """`parked`: motors off on the spot. `hover`: hold a point, smoothing out the waves. `land`."""
+    kind: Literal["parked", "hover", "land", "manual"] = "land"
+    """`parked`: motors off. `hover`: hold a point, smoothing out the waves. `land`. `manual`: fly by `inputs`."""
     hover_at_m: Point = (0.0, 0.0, -8.0)
     """Where `hover` starts and stays, and where `land` keeps station before it descends."""
     approach_from_m: Point = (-40.0, 0.0, -12.0)
-    """Where `land` starts, or flies out to after taking off."""
+    """Where `land` and `manual` start, or where `land` flies out to after taking off."""
     take_off: bool = False
-    """Whether `hover` and `land` start on the deck."""
+    """Whether `hover`, `land` and `manual` start on the deck."""
     approach_speed_mps: float = Field(3.0, gt=0, le=30)
     """Speed relative to the ship."""
     touchdown_speed_mps: float = Field(0.4, ge=0.2, le=3)
@@ -39,14 +46,14 @@ class MissionSettings(Settings):
     @property
     def lands(self) -> bool:
         """Whether the run ends with a landing."""
-        return self.kind == "land"
+        return self.kind in ("land", "manual")
 
     @property
     def start_m(self) -> Point | None:
         """Where the vehicle starts, or None for on its gear on the spot."""
         if self.kind == "parked" or self.take_off:
             return None
-        return self.approach_from_m if self.kind == "land" else self.hover_at_m
+        return self.approach_from_m if self.lands else self.hover_at_m
 
     @model_validator(mode="after")
     def _above_the_deck(self) -> Self:

@@ -51,7 +51,15 @@ class Station(Struct):
         return rotate_back(from_heading(self.heading), estimate.p_NB - estimate.p_ND)
 
     def steer(
-        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, ride: float, *, brisk: bool = False, over: bool = False
+        self,
+        t: float,
+        estimate: Estimate,
+        goal_H: Vec3,
+        speed: float,
+        ride: float,
+        *,
+        brisk: bool = False,
+        over: bool = False,
     ) -> Setpoint:
         """Glide toward a goal, and change how far to ride with the deck. `over` rides its sway and surge in full."""
         level = 1.0 if over else ride

@@ -55,6 +55,9 @@ class Recorder:
         aircraft.navigation.listeners.append(ReadingWriter(log, plan.scenario.log.image_hz))
         simulation.note_takers.append(self._note)
         simulation.watch(self._sample)
+        if plan.scenario.mission.kind == "manual":
+            write_sticks = stamped(log, "/sticks", "sensor_msgs/msg/Joy", BODY, "axes", axes=4)
+            simulation.watch(lambda t: write_sticks(t, *stamp(t), *simulation.inputs.sticks))
 
     def close(self) -> None:
         self.log.close()
