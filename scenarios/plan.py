@@ -79,7 +79,13 @@ def load(name: str | Path, settings: Iterable[str] = (), seed: int | None = None
 
 
 def read_hull(path: Path) -> Hull:
-    return validate(Hull, read_document(path), lambda _: str(path))
+    hull = validate(Hull, read_document(path), lambda _: str(path))
+    if path.parent != _HULLS:
+        from ship.hull import find_fault  # brings in NumPy
+
+        if fault := find_fault(hull):
+            raise InputError(f"{path}: {fault}")
+    return hull
 
 
 def read_vehicle(path: Path) -> VehicleSheet:
@@ -91,7 +97,17 @@ def read_vehicle(path: Path) -> VehicleSheet:
 
 
 def _check_tables(scenario: Scenario) -> None:
-    if scenario.ship.record:
-        from ship.record import read_record  # brings in NumPy
+    """Read each table that the ship has. The readers bring in NumPy, so each is imported only if it is needed."""
+    settings = scenario.ship
+    if settings.record:
+        from ship.record import read_record
 
-        read_record(scenario.ship.record, scenario.duration_s)
+        read_record(settings.record, scenario.duration_s)
+    if settings.rao:
+        from ship.rao_table import read_raos
+
+        read_raos(Path(settings.rao.file), settings.speed_mps)
+    if settings.wake:
+        from ship.wake_table import read_wake
+
+        read_wake(Path(settings.wake.file))

@@ -4,6 +4,7 @@ import math
 
 from ship.ship import Ship, Voyage
 from ship.wake import Wake, disturbance
+from ship.wake_grid import WakeGrid, gridded_disturbance
 from simulator.body import Air, Body
 from simulator.frames import rotate, rotate_back
 from simulator.kernel import formula, kernel
@@ -24,6 +25,7 @@ class Airflow(Struct):
     voyage: Voyage
     has_wake: bool
     wake: Wake
+    grid: WakeGrid
     wake_eddies: Eddies
     wake_slope_x: float
     """How the wake's vertical gust changes along the vehicle, with unit variance."""
@@ -41,6 +43,7 @@ class Airflow(Struct):
             voyage=ship.voyage,
             has_wake=settings.airwake,
             wake=Wake(ship.hull.superstructure),
+            grid=WakeGrid(ship.wake_table),
             wake_eddies=Eddies(seed, f"{name}/wake"),
             floor_low_D=Vec3(deck.x_m[0], deck.y_m[0], 0.0),
             floor_high_D=Vec3(deck.x_m[1], deck.y_m[1], 0.0),
@@ -65,12 +68,27 @@ def advance_air(flow: Airflow) -> None:
 
 
 @formula
+def wind_over_deck(flow: Airflow) -> Vec3:
+    """The mean free stream past the ship at the top of its superstructure, in the level frame under its heading."""
+    voyage = flow.voyage
+    return rotate_back(voyage.q_NH, mean_wind(flow.wind, flow.wake.height - voyage.p_mean_N.z) - voyage.v_mean_N)
+
+
+@formula
+def wake_at(flow: Airflow, p_DP: Vec3, stream_D: Vec3) -> tuple[Vec3, float]:
+    """What the ship adds to the free stream at a point, and σ of the turbulence that it adds."""
+    if len(flow.grid.values):
+        return gridded_disturbance(flow.grid, p_DP, wind_over_deck(flow), stream_D)
+    return disturbance(flow.wake, p_DP, stream_D)
+
+
+@formula
 def _add_wake(flow: Airflow, p_DB: Vec3, mean_N: Vec3, distance: float) -> None:
     air, voyage, q_NB, q_ND = flow.air, flow.voyage, flow.body.q_NB, flow.voyage.deck.q_NB
     stream_D = rotate_back(voyage.q_NH, mean_N - voyage.v_mean_N)
-    centre, sigma = disturbance(flow.wake, p_DB, stream_D)
-    ahead, _ = disturbance(flow.wake, p_DB + rotate_back(q_ND, rotate(q_NB, X)) * _PROBE_M, stream_D)
-    beside, _ = disturbance(flow.wake, p_DB + rotate_back(q_ND, rotate(q_NB, Y)) * _PROBE_M, stream_D)
+    centre, sigma = wake_at(flow, p_DB, stream_D)
+    ahead, _ = wake_at(flow, p_DB + rotate_back(q_ND, rotate(q_NB, X)) * _PROBE_M, stream_D)
+    beside, _ = wake_at(flow, p_DB + rotate_back(q_ND, rotate(q_NB, Y)) * _PROBE_M, stream_D)
     slope_x, slope_y = (ahead - centre) / _PROBE_M, (beside - centre) / _PROBE_M
     if flow.wind.turbulent:
         size, random = _EDDY_SIZE * flow.wake.height, flow.wake_eddies.stream

@@ -14,6 +14,17 @@ def solids(hull: Hull) -> list[Solid]:
     return [Solid(sheet.name, np.array(sheet.corners(hull.spot_m[1]))) for sheet in hull.solids]
 
 
+def find_fault(hull: Hull) -> str | None:
+    """What is wrong with the ship's shape, if anything."""
+    for sheet in hull.solids:
+        corners = np.array(sheet.corners(hull.spot_m[1]))
+        if np.linalg.matrix_rank(corners - corners[0], tol=1e-3) < 3:
+            return f"the points of the solid {sheet.name!r} lie in one plane, so it has no volume"
+    planes = [solid.planes for solid in solids(hull)]
+    below, above = (any(np.all(p[:, 2] * z < p[:, 3]) for p in planes) for z in (0.005, -0.005))
+    return None if below and not above else "the spot, at [0, 0, 0], must lie on top of a solid and inside none"
+
+
 def markings(hull: Hull) -> list[Array]:
     """The painted lines, each as the x and y of its points: the border, the circle and the line-up lines."""
     deck = hull.flight_deck

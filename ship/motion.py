@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ship.course import Course
 from ship.rao import closed_form
+from ship.rao_table import read_raos
 from ship.record import read_record
 from ship.sea import Sea
 from ship.settings import Amplitudes, Hull, RandomSinusoids, ShipSettings, Sinusoids
@@ -32,7 +34,8 @@ def choose_motion(settings: ShipSettings, hull: Hull, sea: Sea, course: Course, 
         return Motion(_sinusoids(settings.sinusoids), ZERO)
     if settings.random_sinusoids:
         return Motion(_random_sinusoids(settings.random_sinusoids, seed), spot_S)
-    return Motion(_in_waves(partial(closed_form, hull, course.speed), sea, course), ZERO)
+    rao = read_raos(Path(settings.rao.file), course.speed) if settings.rao else partial(closed_form, hull, course.speed)
+    return Motion(_in_waves(rao, sea, course), ZERO)
 
 
 def _in_waves(rao: Callable[[Array, Array], Array], sea: Sea, course: Course) -> Callable[[Array], Array]:

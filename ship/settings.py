@@ -1,5 +1,7 @@
 """The keys of the sea, of the ship, and of a hull file."""
 
+import math
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -103,6 +105,20 @@ class Record(Settings):
     columns: RecordColumns = table(RecordColumns)
 
 
+class RaoFile(Settings):
+    """The ship's own response to waves, in place of the closed form."""
+
+    file: str
+    """A ShipX `.re1` file, or a table of amplitudes and phases."""
+
+
+class WakeFile(Settings):
+    """The ship's own air wake, in place of the parametric one."""
+
+    file: str
+    """A table of the flow on a grid."""
+
+
 class ShipSettings(Settings):
     """The ship. The waves move it, unless one of its tables of motion is given."""
 
@@ -117,6 +133,8 @@ class ShipSettings(Settings):
     sinusoids: Sinusoids | None = None
     random_sinusoids: RandomSinusoids | None = None
     record: Record | None = None
+    rao: RaoFile | None = None
+    wake: WakeFile | None = None
 
     @model_validator(mode="after")
     def _one_motion(self) -> Self:
@@ -126,7 +144,7 @@ class ShipSettings(Settings):
         return self
 
 
-MOTION_TABLES = ("sinusoids", "random_sinusoids", "record")
+MOTION_TABLES = ("sinusoids", "random_sinusoids", "record", "rao")
 
 
 class SolidSheet(Settings):
@@ -194,3 +212,16 @@ class Hull(Settings):
     beacons_m: tuple[Row, Row]
     """The IR beacons: the upper row and the lower, each four in a straight line, from port to starboard."""
     solids: tuple[SolidSheet, ...] = Field(min_length=1, max_length=60)
+
+    @model_validator(mode="after")
+    def _can_exist(self) -> Self:
+        (aft, fore), (port, starboard) = self.flight_deck.x_m, self.flight_deck.y_m
+        if not (aft < 0.0 < fore and port < 0.0 < starboard):
+            raise ValueError("flight_deck must run from negative to positive x_m and y_m, around the spot")
+        if self.spot_m[2] >= 0.0:
+            raise ValueError(f"spot_m = {list(self.spot_m)} must be above the waterline; z is down")
+        for row in self.beacons_m:
+            gaps = [math.dist(a, b) for a, b in pairwise(row)]
+            if min(gaps) < 0.01 or sum(gaps) > math.dist(row[0], row[3]) * 1.00001 or row[0][1] >= row[3][1]:
+                raise ValueError("each row of beacons_m must be four points on a line, from port to starboard")
+        return self

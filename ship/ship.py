@@ -5,6 +5,7 @@ is that spline's own derivative, so the two never disagree, whatever moves the s
 """
 
 import math
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ship.course import Course
 from ship.motion import choose_motion
 from ship.sea import Sea
 from ship.settings import Hull, ShipSettings
+from ship.wake_table import read_wake
 from simulator.body import Body
 from simulator.frames import euler_to_body, from_euler, from_heading, rotate
 from simulator.kernel import formula, kernel
@@ -49,6 +51,7 @@ class Ship:
         start = -rotate(from_heading(heading), Vec3(*hull.spot_m))  # puts the spot over the origin
         self.course = Course(settings.speed_mps, heading, complex(start.x, start.y))
         self._motion = choose_motion(settings, hull, sea, self.course, seed, duration)
+        self.wake_table = read_wake(Path(settings.wake.file)) if settings.wake else None
         self.deck = Body()
         empty = np.zeros((0, 0))
         self.voyage = Voyage(deck=self.deck, poses=empty, slopes=empty, curvatures=empty)

@@ -41,6 +41,9 @@ def _plots(flight: Flight, plan: Plan, result: Result) -> Iterator[str]:
     yield picture(motion.track(plan.hull, relative), "The track from above and from the side")
     yield heading("Deck motion and wind")
     yield picture(motion.deck_motion(deck, flight.wind(), result.metrics.get("touchdown.time_s")), "Deck and wind")
+    if "/prediction/mean" in flight.entries:
+        yield heading("Prediction and quiescent periods")
+        yield picture(motion.prediction(flight, deck, plan.scenario.mission.prediction), "The deck's prediction")
     for name in flight.estimator_names():
         yield heading(f"Error of {name} in the deck frame, and its own 3σ")
         yield picture(sensing.estimate_errors(flight.estimate(name), relative), f"Errors of {name}")

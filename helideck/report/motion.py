@@ -4,10 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from autopilot.prediction.forecast import QUIET_S, SAMPLE_S
+from autopilot.prediction.settings import PredictionSettings
 from helideck.report.page import plots
-from scenarios.recording.flight import rotations
+from scenarios.recording.flight import Flight, rotations
+from scenarios.recording.readings import vec3
 from ship.hull import markings, solids
 from ship.settings import Hull
+from simulator.cdr import seconds
 from simulator.vectors import Array
 
 TRACK = "#d9541e"
@@ -53,4 +57,32 @@ def deck_motion(deck: Array, wind: Array, touchdown_s: float | None) -> Figure:
     for axes in (tilt, air):
         axes.legend(loc="upper left", ncols=3)
     air.set_xlabel("time (s)" + ("" if touchdown_s is None else "; the dashed line is the touchdown"))
+    return figure
+
+
+def prediction(flight: Flight, deck: Array, limits: PredictionSettings) -> Figure:
+    """What was predicted for each moment some seconds before, over what happened, and the indicator."""
+    mean, sigma = (
+        np.array([(seconds(m.header.stamp), *vec3(m.vector)) for _, m in flight.messages(f"/prediction/{name}")])
+        * (1.0, 1.0, 180.0 / np.pi, 180.0 / np.pi)
+        for name in ("mean", "sigma")
+    )
+    quiet = [(t, SAMPLE_S) for t, message in flight.messages("/prediction/quiescent") if message.data]
+    _, pitch, roll = rotations(deck).as_euler("ZYX", degrees=True).T
+    rows = (
+        ("heave rate (m/s)", -deck[:, 10], limits.heave_rate_mps),
+        ("roll (°)", roll, limits.roll_deg),
+        ("pitch (°)", pitch, limits.pitch_deg),
+    )
+    figure, panels = plots(3, 1, 5.6, share_x=True)
+    for column, (axes, (label, truth, limit)) in enumerate(zip(panels, rows, strict=True), 1):
+        t, value, spread = mean[:, 0], mean[:, column], 2.0 * sigma[:, column]
+        axes.broken_barh(quiet, (-limit, 2.0 * limit), color="#bfe6c8", lw=0, label="quiescent")
+        axes.fill_between(t, value - spread, value + spread, color=TRACK, alpha=0.2, lw=0)
+        axes.plot(t, value, color=TRACK, lw=1, label=f"predicted {QUIET_S:g} s before, ±2σ")
+        axes.plot(deck[:, 0], truth, color="#174a7c", label="true")
+        axes.hlines([-limit, limit], 0.0, deck[-1, 0], color="#5a6b7b", ls=":", lw=1, label="limit")
+        axes.set(ylabel=label, xlim=(0.0, deck[-1, 0]))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    panels[-1].set_xlabel("time (s)")
     return figure

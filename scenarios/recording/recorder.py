@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from autopilot.missions.mission import Mission
+from autopilot.prediction.forecast import QUIET_S, SAMPLE_S
 from estimator.estimate import Estimate
 from scenarios.recording.readings import BODY, DECK, ODOMETRY, WORLD, ReadingWriter
 from scenarios.recording.scenery import write_scenery
@@ -34,6 +36,24 @@ class EstimateWriter:
             self._write(t, *stamp(t), *estimate.p_DB, *estimate.q_DB, *estimate.covariance.ravel().tolist())
 
 
+class ForecastWriter:
+    def __init__(self, log: LogWriter, mission: Mission) -> None:
+        self._mission = mission
+        self._quiescent = log.topic("/prediction/quiescent", Layout("std_msgs/msg/Bool", ("data",), {}))
+        kind = "geometry_msgs/msg/Vector3Stamped"
+        self._mean, self._sigma = (
+            stamped(log, f"/prediction/{name}", kind, DECK, "vector") for name in ("mean", "sigma")
+        )
+
+    def __call__(self, t: float) -> None:
+        """Each prediction is stamped with the time that it is for."""
+        if forecast := self._mission.forecast:
+            ahead = round(QUIET_S / SAMPLE_S) + 1
+            self._quiescent(t, forecast.quiescent)
+            self._mean(t, *stamp(forecast.times[ahead]), *forecast.mean[:, ahead])
+            self._sigma(t, *stamp(forecast.times[ahead]), *forecast.sigma[:, ahead])
+
+
 class Recorder:
     """Make it before the first step. It changes nothing in the run."""
 
@@ -55,6 +75,8 @@ class Recorder:
         aircraft.navigation.listeners.append(ReadingWriter(log, plan.scenario.log.image_hz))
         simulation.note_takers.append(self._note)
         simulation.watch(self._sample)
+        if simulation.autopilot.mission:
+            simulation.clock.every(1.0 / SAMPLE_S, ForecastWriter(log, simulation.autopilot.mission))
         if plan.scenario.mission.kind == "manual":
             write_sticks = stamped(log, "/sticks", "sensor_msgs/msg/Joy", BODY, "axes", axes=4)
             simulation.watch(lambda t: write_sticks(t, *stamp(t), *simulation.inputs.sticks))
