@@ -1,12 +1,24 @@
 """The keys of the autopilot."""
 
-from typing import Annotated, Literal
+import math
+import re
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from autopilot.missions.settings import MissionSettings
+from sensors.settings import SensorsSettings
 from simulator.settings import Settings, table
 
 Gain = Annotated[float, Field(gt=0, le=1000)]
+Port = Annotated[int, Field(ge=1, le=65_535)]
+
+BOOTING = ("px4", "px4-hitl", "ardupilot")
+"""The autopilots that must start on the deck."""
+REMOTE_PORT = 4700
+_STOCK_PORTS = {"px4": 4560, "ardupilot": 9002, "remote": REMOTE_PORT}
+_PX4_SLOWEST_HZ, _PX4_FASTEST_HZ = 100.0, 250.0
+_BITS_A_SAMPLE = 1000  # HIL_SENSOR, with its share of the GPS and the setpoints
 
 
 class Gains(Settings):
@@ -29,11 +41,84 @@ class Gains(Settings):
 class AutopilotSettings(Settings):
     """What flies the vehicle."""
 
-    kind: Literal["builtin"] = "builtin"
-    """The built-in controller."""
+    kind: Literal["builtin", "px4", "px4-hitl", "ardupilot", "remote"] = "builtin"
+    """`builtin`, `px4` or `ardupilot` as a program, `px4-hitl` on a serial port, or a `remote` onboard computer."""
     gains: Gains = table(Gains)
+    host: str = Field("127.0.0.1", min_length=1, max_length=253)
+    """The IPv4 address on which Helideck listens. No link is authenticated."""
+    port: Port | None = None
+    """Where it listens. By default TCP 4560 for `px4`, UDP 9002 for `ardupilot` and TCP 4700 for `remote`."""
+    mavlink_port: Port | None = None
+    """The companion's link. By default UDP 14540 for `px4` (14030 with `targets`) and TCP 5760 for `ardupilot`."""
+    device: str = Field("/dev/ttyACM0", min_length=1, max_length=1000)
+    """The serial port of `px4-hitl`."""
+    baud: int = Field(921_600, ge=1200, le=12_000_000)
+    """Its speed."""
+    ground_station: str = "127.0.0.1:14550"
+    """The UDP address to which `px4-hitl` relays the board's MAVLink."""
+    companion: Literal["mission", "targets"] = "mission"
+    """`mission` flies the mission through PX4 or ArduPilot. `targets` only tells them where the deck is."""
+    tune: bool = True
+    """Whether PX4 or ArduPilot is given Helideck's parameters for the deck and the vehicle."""
+    parameters: dict[str, Annotated[float, Field(ge=-(2**31), lt=2**31)]] = Field(default_factory=dict)
+    """Your own parameters for it, which come after those: `{ MPC_XY_VEL_P_ACC = 2.5 }`."""
+    real_time: bool = False
+    """Keep to the wall clock, as `px4-hitl` always does. `remote` then does not wait for each answer."""
+    wait_s: float = Field(300.0, gt=0, le=86_400)
+    """How long to wait for the other side to start, by the wall clock."""
+    timeout_s: float = Field(5.0, gt=0, le=86_400)
+    """The silence after which the link counts as lost."""
 
     @property
     def self_contained(self) -> bool:
         """Whether a run needs no other program."""
         return self.kind == "builtin"
+
+    @property
+    def physics_port(self) -> int:
+        return self.port or _STOCK_PORTS[self.kind]
+
+    @property
+    def instance(self) -> int | None:
+        """Which of several copies of PX4 or ArduPilot uses the port, if any would by its own rule."""
+        count, rest = divmod(self.physics_port - _STOCK_PORTS[self.kind], 10 if self.kind == "ardupilot" else 1)
+        return count if 0 <= count <= 9 and not rest else None
+
+    def check(self, mission: MissionSettings, sensors: SensorsSettings, physics_hz: int) -> None:
+        if self.kind in BOOTING and mission.start_m is not None:
+            raise ValueError(f"{self.kind} would fall while it boots; set mission.take_off = true")
+        if self.kind not in BOOTING and self.companion == "targets":
+            raise ValueError(f"autopilot.companion = 'targets' needs PX4 or ArduPilot, and not {self.kind}")
+        if self.kind.startswith("px4"):
+            self._check_px4(sensors, px4_rate_hz(sensors, physics_hz))
+
+    def _check_px4(self, sensors: SensorsSettings, rate_hz: float) -> None:
+        if not sensors.imu.enabled:
+            raise ValueError("PX4 runs on its IMU; set sensors.imu.enabled = true")
+        if rate_hz < _PX4_SLOWEST_HZ:
+            raise ValueError(
+                f"PX4 would get its IMU at {rate_hz:.3g} Hz, and needs {_PX4_SLOWEST_HZ:g}; "
+                "raise sensors.imu.rate_hz, and make physics_hz a multiple of it"
+            )
+        if self.kind == "px4-hitl" and self.baud < (needed := rate_hz * _BITS_A_SAMPLE):
+            raise ValueError(f"autopilot.baud = {self.baud} cannot carry the sensors, which need {needed:.0f}")
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> Self:
+        split_address(self.ground_station, "ground_station = ")
+        for name in self.parameters:
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,15}", name):
+                raise ValueError(f"has the parameter {name!r}; a name is up to 16 letters, digits and underscores")
+        return self
+
+
+def px4_rate_hz(sensors: SensorsSettings, physics_hz: int) -> float:
+    """How often PX4 gets its IMU: an even number of steps apart, and no faster than it answers every one."""
+    return physics_hz / math.ceil(physics_hz / min(sensors.imu.rate_hz, _PX4_FASTEST_HZ) - 1e-9)
+
+
+def split_address(address: str, key: str = "") -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 65_536):
+        raise ValueError(f"{key}{address!r} must be HOST:PORT")
+    return host, int(port)

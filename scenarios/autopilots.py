@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import pkgutil
+import shutil
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from autopilot.missions.mission import Mission
 from autopilot.pilot import Pilot, new_mission
+from autopilot.settings import AutopilotSettings
+from simulator.errors import InputError
 
 if TYPE_CHECKING:
     from scenarios.simulation import Simulation
@@ -34,9 +40,32 @@ class Builtin(Autopilot):
         simulation.clock.every(scenario.sensors.imu.rate_hz, self.pilot.update)
 
 
-AUTOPILOTS: dict[str, Callable[[Simulation], Autopilot]] = {"builtin": Builtin}
+AUTOPILOTS = {
+    "builtin": "scenarios.autopilots:Builtin",
+    "px4": "scenarios.links.px4:Px4Sitl",
+    "px4-hitl": "scenarios.links.px4:Px4Hitl",
+    "ardupilot": "scenarios.links.ardupilot:ArduPilotSitl",
+    "remote": "scenarios.links.remote:Remote",
+}
+"""Where each autopilot's class is. It is imported only when a scenario asks for it."""
 
 
 def attach(simulation: Simulation) -> Autopilot:
     """The autopilot that the scenario names."""
-    return AUTOPILOTS[simulation.plan.scenario.autopilot.kind](simulation)
+    autopilot: Autopilot = pkgutil.resolve_name(AUTOPILOTS[simulation.plan.scenario.autopilot.kind])(simulation)
+    return autopilot
+
+
+def starting(binary: Path, settings: AutopilotSettings) -> Callable[[Simulation], Autopilot]:
+    """In place of `attach`, to start the user's own PX4 or ArduPilot with the run. Raises InputError.
+
+    Only a flag can name a binary. If a scenario could, opening a stranger's file would run a program.
+    """
+    if settings.kind not in ("px4", "ardupilot"):
+        raise InputError(f"--binary starts px4 or ardupilot, but autopilot.kind = {settings.kind!r}")
+    if not (found := shutil.which(binary) or shutil.which(binary.absolute())):
+        raise InputError(f"--binary {binary}: there is no such program")
+    binary = Path(found).resolve()
+    if settings.kind == "px4" and settings.instance is None:
+        raise InputError(f"autopilot.port = {settings.port}: a PX4 that --binary starts can use only 4560 to 4569")
+    return partial(pkgutil.resolve_name(AUTOPILOTS[settings.kind]), binary=binary)

@@ -1,0 +1,120 @@
+"""An autopilot as its companion sees it: what it has reported, and the orders that PX4 and ArduPilot share."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from autopilot.links.mavlink import Channel, Message, mavlink, speaker
+from autopilot.missions.mission import Setpoint
+from estimator.estimate import Estimate
+from simulator.frames import wrapped
+
+_FORCE = 21196  # makes a disarm order hold whatever the land detector thinks
+_VELOCITY_ACCELERATION_YAW = 0b1000_0000_0111  # the fields to ignore: position and yaw rate
+_RETRY_S = 1.0
+
+
+class Firmware(ABC):
+    name: ClassVar[str]
+    position_gain: ClassVar[float]
+    """Velocity for each metre of error: what the autopilot's velocity loop can follow."""
+    streams: ClassVar[dict[str, float]]
+    """The messages that the companion needs, and their rates."""
+    guided_mode: ClassVar[int]
+    """The heartbeat's `custom_mode` in which setpoints are obeyed."""
+    casts_integers: ClassVar[bool]
+    """Whether an integer parameter travels as its value, and not as its bytes."""
+
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.say = speaker(channel.wire, 1, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER)
+        self.t = self.heard_at = 0.0
+        self.address = (0, 0)
+        """Its system and component."""
+        self.armed = self.guided = False
+        self.latest: dict[str, tuple[float, Message]] = {}
+        """The last of each stream, after the time at which it came."""
+        self._due: dict[object, float] = {}
+        channel.on("HEARTBEAT", self._on_heartbeat)
+        for name in self.streams:
+            channel.on(name, self._keep)
+
+    @property
+    def found(self) -> bool:
+        return self.address != (0, 0)
+
+    @property
+    def ready(self) -> bool:
+        """Whether its own checks would let it arm."""
+        status = self.last("SYS_STATUS")
+        return bool(status and status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+
+    @abstractmethod
+    def prepare(self, estimate: Estimate) -> bool:
+        """Go on toward standing armed on the deck and obeying setpoints. Returns whether it does."""
+
+    @abstractmethod
+    def idle(self, estimate: Estimate) -> None:
+        """Stay on the deck, armed."""
+
+    @abstractmethod
+    def show_target(self, estimate: Estimate) -> None:
+        """Send LANDING_TARGET in the form that it understands."""
+
+    def follow(self, setpoint: Setpoint, estimate: Estimate) -> None:
+        v_N = estimate.v_NB._replace(z=setpoint.v_N.z) if setpoint.lean_only else setpoint.v_N
+        frame, yaw = mavlink.MAV_FRAME_LOCAL_NED, wrapped(setpoint.heading)
+        self.say.set_position_target_local_ned_send(
+            self.milliseconds, *self.address, frame, _VELOCITY_ACCELERATION_YAW, 0, 0, 0, *v_N, *setpoint.a_N, yaw, 0
+        )
+
+    def arm(self) -> None:
+        self.order(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, every_s=3.0)
+
+    def disarm(self) -> None:
+        """By force, since no land detector believes in ground that heaves and sails."""
+        self.order(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0, _FORCE, every_s=0.2)
+
+    def keep_in_touch(self) -> None:
+        if not self.is_due("heartbeat"):
+            return
+        kind = mavlink.MAV_TYPE_ONBOARD_CONTROLLER
+        self.say.heartbeat_send(kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE)
+        for name in self.streams.keys() - self.latest.keys():
+            number = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
+            self.order(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / self.streams[name])
+
+    def order(self, command: int, *values: float, every_s: float = _RETRY_S) -> None:
+        """Send a command, unless it was just sent. Callers repeat it until they see its effect."""
+        if self.is_due((command, *values), every_s):
+            self.say.command_long_send(*self.address, command, 0, *values, *[0.0] * (7 - len(values)))
+
+    def is_due(self, what: object, every_s: float = _RETRY_S) -> bool:
+        due = self.t >= self._due.get(what, -math.inf)
+        if due:
+            self._due[what] = self.t + every_s - 1e-6
+        return due
+
+    def last(self, stream: str) -> Message | None:
+        return self.latest[stream][1] if stream in self.latest else None
+
+    def sent(self, message: Message) -> bool:
+        """Whether a message is the autopilot's own, and not one that it forwards."""
+        return (message.get_srcSystem(), message.get_srcComponent()) == self.address
+
+    @property
+    def milliseconds(self) -> int:
+        return round(self.t * 1e3)
+
+    def _keep(self, message: Message) -> None:
+        if self.sent(message):
+            self.latest[message.get_type()] = (self.t, message)
+
+    def _on_heartbeat(self, message: Message) -> None:
+        if not self.found and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID:
+            self.address = (message.get_srcSystem(), message.get_srcComponent())
+            self.say.srcSystem = self.address[0]
+        if self.sent(message):
+            self.heard_at = self.t
+            self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+            self.guided = message.custom_mode == self.guided_mode

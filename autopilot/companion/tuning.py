@@ -1,0 +1,65 @@
+"""The parameters that PX4 and ArduPilot need, from the files in `parameters`, filled in for a vehicle."""
+
+import math
+from pathlib import Path
+
+from autopilot.settings import AutopilotSettings
+from sensors.settings import SensorsSettings
+from simulator.errors import InputError
+from vehicles.settings import MultirotorSheet, VehicleSheet
+
+_FOLDER = Path(__file__).parent / "parameters"
+_MOST_ROTORS = 12
+_FRAME_CLASSES = {4: 1, 6: 2, 8: 3}  # ArduPilot's, by the count of rotors
+_RATE_BANDWIDTH_PER_S, _YAW_BANDWIDTH_PER_S = 18.0, 5.0
+_LAG_CANCELLED = 0.4  # by the rate loop's derivative term
+
+
+def check_vehicle(settings: AutopilotSettings, sheet: VehicleSheet) -> None:
+    if settings.kind.startswith("px4") and not isinstance(sheet, MultirotorSheet):
+        raise InputError(f"autopilot.kind = {settings.kind!r} flies only multirotors; a {sheet.kind} needs ardupilot")
+
+
+def parameter_text(settings: AutopilotSettings, sheet: VehicleSheet, sensors: SensorsSettings) -> str:
+    """Lines of `NAME VALUE`, each group under its reason. Where a name comes twice, the later holds."""
+    family = settings.kind.removesuffix("-hitl")
+    files = [family, f"{family}-{sheet.kind}", *([f"{family}-targets"] if settings.companion == "targets" else [])]
+    paths = [_FOLDER / f"{name}.params" for name in files] if settings.tune else []
+    figures = {"gnss_delay_ms": 1e3 * sensors.gnss.latency_s * sensors.noise, **_multirotor_figures(family, sheet)}
+    parts = [path.read_text(encoding="utf-8").format(**figures) for path in paths if path.exists()]
+    if own := "".join(f"{name.upper()} {value:.10g}\n" for name, value in settings.parameters.items()):
+        parts.append(f"# The scenario's own.\n{own}")
+    return "\n".join(parts)
+
+
+def parameter_values(text: str) -> dict[str, float]:
+    lines = (line.split() for line in text.splitlines() if line and not line.startswith("#"))
+    return {name: float(value) for name, value in lines}
+
+
+def _multirotor_figures(family: str, sheet: MultirotorSheet) -> dict[str, object]:
+    """Each rate gain is a bandwidth over the angular acceleration that a full command gives."""
+    propeller, rotors, (Ix, Iy, Iz) = sheet.propeller, sheet.rotors, sheet.inertia_kgm2
+    thrust, torque = (k * propeller.top_speed_radps**2 for k in (propeller.thrust_ns2, propeller.torque_nms2))
+    # A full command moves each rotor's thrust by this much of its range, in a symmetrical X.
+    tilt_share, yaw_share = (math.sqrt(0.5), 1.0) if family == "px4" else (0.5, 0.5)
+    roll = _RATE_BANDWIDTH_PER_S * Ix / (tilt_share * thrust * (sum(abs(r.at_m[1]) for r in rotors) or math.inf))
+    pitch = _RATE_BANDWIDTH_PER_S * Iy / (tilt_share * thrust * (sum(abs(r.at_m[0]) for r in rotors) or math.inf))
+    geometry = (
+        f"CA_ROTOR{i}_PX {rotor.at_m[0]:g}\nCA_ROTOR{i}_PY {rotor.at_m[1]:g}\n"
+        f"CA_ROTOR{i}_KM {rotor.reaction * torque / thrust:.4g}\n"
+        for i, rotor in enumerate(rotors)
+    )
+    return {
+        "hover": sheet.hover_command**2,
+        "roll_p": roll,
+        "roll_i": roll * 2.0,
+        "roll_d": roll * propeller.lag_s * _LAG_CANCELLED,
+        "pitch_p": pitch,
+        "pitch_i": pitch * 2.0,
+        "pitch_d": pitch * propeller.lag_s * _LAG_CANCELLED,
+        "yaw_p": _YAW_BANDWIDTH_PER_S * Iz / (yaw_share * torque * len(rotors)),
+        "rotor_count": len(rotors),
+        "geometry": "".join(geometry).rstrip(),
+        "frame_class": _FRAME_CLASSES.get(len(rotors), 0),
+    }

@@ -1,0 +1,1 @@
+"""The wires to other programs and computers, and what is said on them."""

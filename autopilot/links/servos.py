@@ -1,0 +1,49 @@
+"""ArduPilot's JSON interface: a packet of servo pulses comes in, and the vehicle's motion goes back."""
+
+import struct
+import time
+from collections.abc import Callable, Sequence
+
+from autopilot.links.wires import Wire
+
+_PACKETS = {18458: struct.Struct("<HHI16H"), 29569: struct.Struct("<HHI32H")}  # by their first two bytes
+_IMPATIENT_S = 0.5  # ArduPilot repeats its packet after a second
+# ArduPilot's parser counts characters, so there can be no spaces.
+_REPLY = (
+    b'\n{"timestamp":%.9f,"imu":{"gyro":[%.7f,%.7f,%.7f],"accel_body":[%.6f,%.6f,%.6f]},"position":[%.6f,%.6f,%.6f],'
+    b'"velocity":[%.6f,%.6f,%.6f],"attitude":[%.7f,%.7f,%.7f],"quaternion":[%.8f,%.8f,%.8f,%.8f]}\n'
+)
+
+
+class Servos:
+    def __init__(self, wire: Wire, note: Callable[[str], None]) -> None:
+        self._wire, self._note = wire, note
+        self.pulses_us: Sequence[int] = ()
+        self.rate_hz = 0
+        """The frames a second that ArduPilot asks for."""
+        self._count, self._reply, self._heard_at = -1, b"", 0.0
+
+    def receive(self, seconds: float) -> bool:
+        """Read one packet, and return whether it asks for a new frame."""
+        data = self._wire.read(seconds)
+        packet = _PACKETS.get(int.from_bytes(data[:2], "little"))
+        if packet is None or len(data) != packet.size:
+            return False
+        self._wire.trust()
+        _, rate_hz, count, *pulses_us = packet.unpack(data)
+        if count == self._count:  # our reply was lost
+            self._wire.write(self._reply)
+            return False
+        if count < self._count:
+            self._note("ArduPilot has restarted")
+        self.rate_hz, self._count, self.pulses_us, self._heard_at = rate_hz, count, pulses_us, time.monotonic()
+        return True
+
+    def reply(self, t: float, motion: tuple[float, ...]) -> None:
+        """`motion` is w_NB_B, f_B, p_NB, v_NB, roll, pitch and yaw, and q_NB."""
+        if time.monotonic() - self._heard_at > _IMPATIENT_S:
+            # Its repeats crossed with this reply. Answering them too would leave it a frame behind for good.
+            for _ in range(100):
+                self._wire.read(0.0)
+        self._reply = _REPLY % (t, *motion)
+        self._wire.write(self._reply)

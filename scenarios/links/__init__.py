@@ -1,0 +1,1 @@
+"""Wire a simulation to an autopilot or a computer outside this process."""

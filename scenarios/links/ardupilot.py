@@ -1,0 +1,123 @@
+"""ArduPilot as a program, in lockstep. It makes its own sensors, so it is given the true motion."""
+
+import math
+from pathlib import Path
+
+from autopilot.companion.ardupilot import ArduCopter
+from autopilot.links.mavlink import Channel
+from autopilot.links.servos import Servos
+from autopilot.links.wires import Datagrams, dial
+from scenarios.links.escort import Escort
+from scenarios.links.outside import Outside
+from scenarios.simulation import Simulation
+from simulator.body import Body
+from simulator.errors import RunError
+from simulator.frames import GRAVITY_N, from_rotvec, inverse, rotate_back, to_euler, to_rotvec
+from simulator.kernel import kernel
+from simulator.state import Struct
+from simulator.vectors import Quat, Vec3
+
+_SERIAL0_PORT, _SERIAL1_OFFSET = 5760, 2
+_SLOWEST_HZ, _FASTEST_HZ = 800, 2400  # Below the first, a stock ArduPilot will not arm.
+_SERIAL0_PATIENCE_S, _MAVLINK_PATIENCE_S = 10.0, 30.0
+
+
+class Stride(Struct):
+    """The vehicle's motion over the last step."""
+
+    body: Body
+    p_last_NB: Vec3
+    v_last_NB: Vec3
+    q_last_NB: Quat
+
+
+class ArduPilotSitl(Outside):
+    name = "ArduPilot"
+
+    def __init__(self, simulation: Simulation, binary: Path | None = None) -> None:
+        super().__init__(simulation, simulation.clock.rate_hz, binary)
+        self._escort = Escort(simulation, ArduCopter)
+        self.mission = self._escort.mission
+        body = simulation.aircraft.body
+        self._stride = Stride(body=body, p_last_NB=body.p_NB, v_last_NB=body.v_NB, q_last_NB=body.q_NB)
+        self._mavlink_port = self.settings.mavlink_port or _SERIAL0_PORT + 10 * (self.settings.instance or 0)
+        self._channel: Channel | None = None
+        self._dialling = self._escort.wanted
+        simulation.clock.every(1.0, self._find_mavlink, from_start=False)
+
+    def connect(self) -> None:
+        settings = self.settings
+        _motion(self._stride, 0.0)  # loads the kernel while nobody is waiting for it
+        self._servos = Servos(self.hold(Datagrams((settings.host, settings.physics_port))), self.note)
+        if self.binary:
+            self._start_ardupilot()
+        what = f"ArduPilot's JSON model to send to UDP {settings.host}:{settings.physics_port}"
+        if not (self._escort.wanted or self.binary):
+            what += f", which it does once a ground station is on its TCP port {self._mavlink_port}"
+        self.await_start(what, self._has_started)
+        # ArduPilot may want more frames than there are steps. Those between are interpolated.
+        self._frames = max(1, math.ceil(min(self._servos.rate_hz, _FASTEST_HZ) * self.period - 0.01))
+        self._take_commands()
+
+    def exchange(self, t: float) -> None:
+        for frame in range(1, self._frames + 1):
+            share = frame / self._frames
+            self._servos.reply(t - (1.0 - share) * self.period, _motion(self._stride, share))
+            if frame < self._frames or not self.is_last(t):
+                self.await_answer(self._servos.receive)
+        self._take_commands()
+
+    def _take_commands(self) -> None:
+        pulses_us = self._servos.pulses_us[: len(self.commands)]
+        self.commands[:] = [min(max(pulse - 1000, 0), 1000) / 1000.0 for pulse in pulses_us]
+
+    def _has_started(self, seconds: float) -> bool:
+        if self._dialling and not self._channel:  # A stock ArduPilot does nothing until this port is called.
+            self._dial(self._mavlink_port)
+        return self._servos.receive(seconds)
+
+    def _find_mavlink(self, t: float) -> None:
+        """If MAVProxy has ArduPilot's first port, a call there is never answered, and the second will do."""
+        if not self._dialling or (self._channel and self._channel.heard):
+            return
+        if t > _MAVLINK_PATIENCE_S:
+            raise RunError(f"ArduPilot runs, but sends no MAVLink on TCP {self.settings.host}:{self._mavlink_port}")
+        if t == _SERIAL0_PATIENCE_S and not self.settings.mavlink_port:
+            self._dial(self._mavlink_port + _SERIAL1_OFFSET)
+        elif not self._channel:
+            self._dial(self._mavlink_port)
+
+    def _dial(self, port: int) -> None:
+        if wire := dial((self.settings.host, port), self.name, self.settings.timeout_s):
+            self._channel = self._escort.listen(Channel(self.hold(wire)))
+            self._escort.join(self._channel)
+            self.note(f"the companion calls TCP {self.settings.host}:{port}")
+
+    def _start_ardupilot(self) -> None:
+        settings, origin = self.settings, self.simulation.plan.scenario.origin
+        arguments = {
+            "--model": f"JSON:{settings.host}",
+            "--instance": settings.instance or 0,
+            "--sim-port-out": settings.physics_port,
+            "--serial0": f"tcp:{self._mavlink_port}",
+            "--serial2": f"udpclient:{settings.ground_station}",
+            "--home": f"{origin.latitude_deg},{origin.longitude_deg},0,0",
+            "--rate": _SLOWEST_HZ,
+            "--speedup": 100,  # only a ceiling: Helideck sets the pace
+            "--defaults": "helideck.parm",
+        }
+        defaults = "".join(f"{name} {value:.10g}\n" for name, value in self._escort.parameters.items())
+        self.start([str(word) for pair in arguments.items() for word in pair], {}, {"helideck.parm": defaults})
+
+
+@kernel
+def _motion(stride: Stride, share: float) -> tuple[float, ...]:
+    """What `Servos.reply` takes, a share of the way through the step. At its end, the next stride begins."""
+    body = stride.body
+    turn_B, change_N = to_rotvec(inverse(stride.q_last_NB) * body.q_NB), body.v_NB - stride.v_last_NB
+    q = stride.q_last_NB * from_rotvec(turn_B * share)
+    p, v = stride.p_last_NB + (body.p_NB - stride.p_last_NB) * share, stride.v_last_NB + change_N * share
+    w, f, e = turn_B / body.dt, rotate_back(q, change_N / body.dt - GRAVITY_N), to_euler(q)
+    if share == 1.0:
+        stride.p_last_NB, stride.v_last_NB, stride.q_last_NB = body.p_NB, body.v_NB, body.q_NB
+    return w.x, w.y, w.z, f.x, f.y, f.z, p.x, p.y, p.z, v.x, v.y, v.z, e.x, e.y, e.z, q.w, q.x, q.y, q.z

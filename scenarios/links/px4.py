@@ -1,0 +1,150 @@
+"""PX4 as a program in lockstep, and PX4 on a board against the wall clock."""
+
+import math
+import time
+from pathlib import Path
+
+from autopilot.companion.px4 import Px4
+from autopilot.links.hil import HilSensors
+from autopilot.links.mavlink import Channel, Message, mavlink, speaker
+from autopilot.links.wires import Datagrams, LinkLost, Listener, SerialPort, Wire
+from autopilot.settings import px4_rate_hz, split_address
+from scenarios.links.escort import Escort
+from scenarios.links.outside import Outside
+from scenarios.simulation import Simulation
+from simulator.errors import RunError
+
+_SIMULATOR = (1, 51)  # the system and component that PX4's other simulators use
+_OFFBOARD_PORT, _PAYLOAD_PORT = 14540, 14030
+_FIRST_ANSWER_S = 30.0
+_GENERIC_QUADROTOR = "10016"
+
+
+class _Px4Link(Outside):
+    name = "PX4"
+    _channel: Channel
+
+    def __init__(self, simulation: Simulation, binary: Path | None, *, paced: bool = False) -> None:
+        scenario = simulation.plan.scenario
+        super().__init__(simulation, px4_rate_hz(scenario.sensors, scenario.physics_hz), binary, paced=paced)
+        self._sensors, self._escort = HilSensors(scenario.sensors), Escort(simulation, Px4)
+        self.mission = self._escort.mission
+        simulation.aircraft.rig.listeners.append(self._sensors.receive)
+        self._answers = self._last_stamp = 0
+
+    def _use(self, wire: Wire) -> None:
+        self._channel, self._say = self._escort.listen(Channel(wire)), speaker(wire, *_SIMULATOR)
+        self._channel.on("HIL_ACTUATOR_CONTROLS", self._on_controls)
+        self._began = self.simulation.clock.t
+
+    def _on_controls(self, message: Message) -> None:
+        if self._is_repeat(message):
+            return
+        self._answers, self._last_stamp = self._answers + 1, message.time_usec
+        armed = message.mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED
+        controls = message.controls[: len(self.commands)]
+        self.commands[:] = [min(each, 1.0) if armed and 0.0 < each < math.inf else 0.0 for each in controls]
+
+    def _is_repeat(self, message: Message) -> bool:
+        return bool(0 < message.time_usec <= self._last_stamp)
+
+    def _check_has_answered(self, t: float, hint: str = "") -> None:
+        if not self._answers and (t - self._began > _FIRST_ANSWER_S or self.is_last(t)):
+            raise RunError(f"PX4 sent no HIL_ACTUATOR_CONTROLS in {t - self._began:.3g} s{hint}")
+
+
+class Px4Sitl(_Px4Link):
+    def __init__(self, simulation: Simulation, binary: Path | None = None) -> None:
+        super().__init__(simulation, binary)
+        self._in_step = False
+
+    def connect(self) -> None:
+        settings = self.settings
+        self._listener = self.hold(Listener((settings.host, settings.physics_port), self.name, settings.timeout_s))
+        if self._escort.wanted:
+            # With `targets`, the offboard port stays free for whatever does the flying.
+            stock = _PAYLOAD_PORT if settings.companion == "targets" else _OFFBOARD_PORT
+            port = settings.mavlink_port or stock + (settings.instance or 0)
+            self._escort.join(self._escort.listen(Channel(self.hold(Datagrams((settings.host, port))))))
+            self.note(f"the companion listens on UDP {settings.host}:{port}")
+        if self.binary:
+            self._start_px4(self.binary)
+        self._accept()
+
+    def exchange(self, t: float) -> None:
+        try:
+            self._trade(t)
+        except LinkLost:
+            if self._channel.heard:
+                raise
+            self._accept()  # That was not PX4, but something that tried the port.
+
+    def _trade(self, t: float) -> None:
+        before, has_imu = self._answers, self._sensors.send(self._say, t)
+
+        def answered(seconds: float) -> bool:
+            self._channel.read(seconds)
+            return self._answers > before
+
+        if not (self._in_step and has_imu):
+            # PX4 boots on our clock and says nothing until it has, so waiting for an answer would be for ever.
+            deadline = time.monotonic() + self.period
+            while not answered(max(0.0, deadline - time.monotonic())) and time.monotonic() < deadline:
+                pass
+            self._in_step = has_imu and self._answers > before
+            self._check_has_answered(t)
+        elif not self.is_last(t):
+            self.await_answer(answered)
+
+    def _accept(self) -> None:
+        place = f"TCP {self.settings.host}:{self.settings.physics_port}"
+        self._use(self.hold(self.await_start(f"PX4 to connect to {place}", self._listener.accept)))
+
+    def _start_px4(self, binary: Path) -> None:
+        environment = {f"PX4_PARAM_{name}": f"{value:.10g}" for name, value in self._escort.parameters.items()}
+        environment |= {"PX4_SYS_AUTOSTART": _GENERIC_QUADROTOR, "PX4_SIM_HOST_ADDR": self.settings.host}
+        self.start(["-d", "-i", str(self.settings.instance), str(binary.parent.parent / "etc")], environment, {})
+
+
+class Px4Hitl(_Px4Link):
+    """The work of a period is done before its time comes, so a slow camera frame does not delay the IMU."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        super().__init__(simulation, None, paced=True)
+        self._answered_at = 0.0
+
+    def connect(self) -> None:
+        settings = self.settings
+        station = Channel(self.hold(Datagrams((settings.host, 0), to=split_address(settings.ground_station))))
+        if not Path(settings.device).exists():
+            self.await_start(f"the serial port {settings.device} to appear", self._has_appeared)
+        port = self.hold(SerialPort(settings.device, settings.baud, self.name, settings.timeout_s))
+        self._use(port)
+        self._station, station.relay, self._channel.relay = station, port.write, station.wire.write
+        self._sensors.send(self._say, 0.0)
+        self._greet_at = 0.0
+        self.await_start(f"PX4 on {settings.device} at {settings.baud} baud", self._has_spoken)
+        self.note(f"relaying MAVLink to a ground station at UDP {settings.ground_station}")
+        if self._escort.wanted:
+            self._escort.join(self._channel)
+
+    def exchange(self, t: float) -> None:
+        before, has_imu = self._answers, self._sensors.send(self._say, t)
+        self._channel.poll()
+        self._station.poll()
+        self._check_has_answered(t, "; it needs SYS_HITL = 1, and firmware with pwm_out_sim")
+        if self._answers > before or not (has_imu and self._answers):
+            self._answered_at = t
+        elif t - self._answered_at > self.settings.timeout_s:
+            raise self.silence()
+
+    def _has_appeared(self, seconds: float) -> bool:
+        time.sleep(seconds)
+        return Path(self.settings.device).exists()
+
+    def _has_spoken(self, seconds: float) -> bool:
+        if time.monotonic() > self._greet_at:  # Over USB, PX4 starts MAVLink only once it has heard some.
+            self._greet_at = time.monotonic() + 2.0
+            self._say.heartbeat_send(mavlink.MAV_TYPE_GENERIC, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 0)
+        self._channel.read(seconds)
+        return self._channel.heard

@@ -1,0 +1,47 @@
+"""Hold simulated time to the wall clock, and measure how well that went."""
+
+import math
+import time
+from collections.abc import Callable
+
+_GIVE_UP_S = 0.25
+
+
+class Pacer:
+    """Call `wait` once a period, after the work and before its results go out, so that they go out evenly.
+
+    A late tick is made up for by those that follow, unless it is so late that they would come as a flood.
+    """
+
+    def __init__(
+        self, period: float, now: Callable[[], float] = time.perf_counter, sleep: Callable[[float], None] = time.sleep
+    ) -> None:
+        self._period, self._now, self._sleep = period, now, sleep
+        self._zero: float | None = None
+        self._ticks = self._overruns = 0
+        self._squares = self._worst = self._slipped = 0.0
+
+    def wait(self, t: float) -> None:
+        """Return when the wall clock reaches `t`. The first call starts that clock."""
+        if self._zero is None:
+            self._zero = self._now() - t
+        if (early := self._zero + t - self._now()) > 0.0:
+            self._sleep(early)
+        late = self._now() - self._zero - t
+        self._ticks += 1
+        self._squares += late * late
+        self._worst = max(self._worst, late)
+        self._overruns += late > self._period
+        if late > _GIVE_UP_S:
+            self._zero += late
+            self._slipped += late
+
+    def timing(self) -> dict[str, float]:
+        """Jitter is the rms lateness. An overrun is a tick that came after the next one was due."""
+        return {
+            "pacing.ticks": self._ticks,
+            "pacing.overruns": self._overruns,
+            "pacing.jitter_ms": 1e3 * math.sqrt(self._squares / max(self._ticks, 1)),
+            "pacing.worst_late_ms": 1e3 * self._worst,
+            "pacing.slipped_s": self._slipped,
+        }
