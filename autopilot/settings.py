@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from autopilot.missions.settings import MissionSettings
 from sensors.settings import SensorsSettings
+from simulator.errors import InputError
 from simulator.settings import Settings, table
+from vehicles.settings import VehicleSheet
 
 Gain = Annotated[float, Field(gt=0, le=1000)]
 Port = Annotated[int, Field(ge=1, le=65_535)]
@@ -18,6 +20,7 @@ BOOTING = ("px4", "px4-hitl", "ardupilot")
 REMOTE_PORT = 4700
 _STOCK_PORTS = {"px4": 4560, "ardupilot": 9002, "remote": REMOTE_PORT}
 _PX4_SLOWEST_HZ, _PX4_FASTEST_HZ = 100.0, 250.0
+_MOST_MOTORS = 12
 _BITS_A_SAMPLE = 1000  # HIL_SENSOR, with its share of the GPS and the setpoints
 
 
@@ -89,8 +92,16 @@ class AutopilotSettings(Settings):
             raise ValueError(f"{self.kind} would fall while it boots; set mission.take_off = true")
         if self.kind not in BOOTING and self.companion == "targets":
             raise ValueError(f"autopilot.companion = 'targets' needs PX4 or ArduPilot, and not {self.kind}")
+        if self.kind == "remote" and mission.kind == "manual":
+            raise ValueError("a pilot's inputs do not reach a remote onboard computer; choose another mission.kind")
         if self.kind.startswith("px4"):
             self._check_px4(sensors, px4_rate_hz(sensors, physics_hz))
+
+    def check_vehicle(self, source: str, sheet: VehicleSheet) -> None:
+        if self.kind.startswith("px4") and sheet.kind != "multirotor":
+            raise InputError(f"{source}: PX4 flies only multirotors here; a {sheet.kind} needs ardupilot or builtin")
+        if self.kind in BOOTING and sheet.motors > _MOST_MOTORS:
+            raise InputError(f"{source}: {self.kind} drives at most {_MOST_MOTORS} motors, and not {sheet.motors}")
 
     def _check_px4(self, sensors: SensorsSettings, rate_hz: float) -> None:
         if not sensors.imu.enabled:

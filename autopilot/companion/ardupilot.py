@@ -3,15 +3,17 @@
 from typing import ClassVar
 
 from autopilot.companion.firmware import Firmware
+from autopilot.companion.tuning import run_up_s
 from autopilot.links.mavlink import mavlink
 from autopilot.missions.mission import Setpoint
 from estimator.estimate import Estimate
 from simulator.frames import LEVEL, from_heading, rotate_back
 from simulator.vectors import norm
+from vehicles.settings import HelicopterSheet
 
 _GUIDED = 4
 _ATTITUDE_AND_THRUST = 0b111  # the fields to ignore: the three rates
-_LIFT_OFF_THRUST = 0.55  # Without GUID_OPTIONS this is a slow climb, which also serves.
+_MOTOR_INTERLOCK, _LOW, _HIGH = 32, 0, 2
 
 
 class ArduCopter(Firmware):
@@ -20,6 +22,8 @@ class ArduCopter(Firmware):
     streams: ClassVar = {"SYS_STATUS": 2.0, "EXTENDED_SYS_STATE": 50.0, "GLOBAL_POSITION_INT": 5.0}
     guided_mode = _GUIDED
     casts_integers = True
+    lift_off_thrust = 0.55
+    """Rather more than hovers. Without GUID_OPTIONS it means a slow climb, which also serves."""
 
     def prepare(self, estimate: Estimate) -> bool:
         if not self.guided:
@@ -42,10 +46,25 @@ class ArduCopter(Firmware):
             return
         q_NB = from_heading(setpoint.heading)
         self.say.set_attitude_target_send(
-            self.milliseconds, *self.address, _ATTITUDE_AND_THRUST, q_NB, 0, 0, 0, _LIFT_OFF_THRUST
+            self.milliseconds, *self.address, _ATTITUDE_AND_THRUST, q_NB, 0, 0, 0, self.lift_off_thrust
         )
 
     def show_target(self, estimate: Estimate) -> None:
         spot_B, frame = rotate_back(estimate.q_DB, -estimate.p_DB), mavlink.MAV_FRAME_BODY_FRD
         kind = mavlink.LANDING_TARGET_TYPE_LIGHT_BEACON
         self.say.landing_target_send(round(self.t * 1e6), 0, frame, 0, 0, norm(spot_B), 0, 0, *spot_B, LEVEL, kind, 1)
+
+
+class ArduHelicopter(ArduCopter):
+    """It arms with the motor interlock off, and may fly once the interlock has been on for the rotor's run-up."""
+
+    position_gain = 0.8
+    lift_off_thrust = 0.7
+    sheet: HelicopterSheet
+    _armed_at = 0.0
+
+    def prepare(self, estimate: Estimate) -> bool:
+        if not (armed := super().prepare(estimate)):
+            self._armed_at = self.t
+        self.order(mavlink.MAV_CMD_DO_AUX_FUNCTION, _MOTOR_INTERLOCK, _HIGH if armed else _LOW)
+        return self.t > self._armed_at + run_up_s(self.sheet)

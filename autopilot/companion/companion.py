@@ -29,6 +29,11 @@ class Companion(ABC):
             return
         if t - firmware.heard_at > _NEXT_HEARTBEAT_S:
             raise LinkLost(firmware.name, f"the companion had no heartbeat for {_NEXT_HEARTBEAT_S:g} s")
+        if firmware.is_helicopter != (firmware.sheet.kind == "helicopter"):
+            build = "is" if firmware.is_helicopter else "is not"
+            raise RunError(
+                f"this {firmware.name} {build} built for helicopters, but the vehicle is a {firmware.sheet.kind}"
+            )
         firmware.keep_in_touch()
         if self._upload.advance() and (estimate := self._estimator.estimate(t)).valid:
             self.work(t, estimate)

@@ -8,6 +8,7 @@ from autopilot.links.mavlink import Channel, Message, mavlink, speaker
 from autopilot.missions.mission import Setpoint
 from estimator.estimate import Estimate
 from simulator.frames import wrapped
+from vehicles.settings import VehicleSheet
 
 _FORCE = 21196  # makes a disarm order hold whatever the land detector thinks
 _VELOCITY_ACCELERATION_YAW = 0b1000_0000_0111  # the fields to ignore: position and yaw rate
@@ -25,13 +26,13 @@ class Firmware(ABC):
     casts_integers: ClassVar[bool]
     """Whether an integer parameter travels as its value, and not as its bytes."""
 
-    def __init__(self, channel: Channel) -> None:
-        self.channel = channel
+    def __init__(self, channel: Channel, sheet: VehicleSheet) -> None:
+        self.channel, self.sheet = channel, sheet
         self.say = speaker(channel.wire, 1, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER)
         self.t = self.heard_at = 0.0
         self.address = (0, 0)
         """Its system and component."""
-        self.armed = self.guided = False
+        self.armed = self.guided = self.is_helicopter = False
         self.latest: dict[str, tuple[float, Message]] = {}
         """The last of each stream, after the time at which it came."""
         self._due: dict[object, float] = {}
@@ -118,3 +119,4 @@ class Firmware(ABC):
             self.heard_at = self.t
             self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
             self.guided = message.custom_mode == self.guided_mode
+            self.is_helicopter = message.type == mavlink.MAV_TYPE_HELICOPTER

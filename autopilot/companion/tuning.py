@@ -3,21 +3,18 @@
 import math
 from pathlib import Path
 
+from autopilot.links.servos import COLLECTIVE_US, MIDDLE_US
 from autopilot.settings import AutopilotSettings
 from sensors.settings import SensorsSettings
-from simulator.errors import InputError
-from vehicles.settings import MultirotorSheet, VehicleSheet
+from simulator.frames import GRAVITY
+from vehicles.settings import HelicopterSheet, MultirotorSheet, VehicleSheet
 
 _FOLDER = Path(__file__).parent / "parameters"
-_MOST_ROTORS = 12
 _FRAME_CLASSES = {4: 1, 6: 2, 8: 3}  # ArduPilot's, by the count of rotors
 _RATE_BANDWIDTH_PER_S, _YAW_BANDWIDTH_PER_S = 18.0, 5.0
 _LAG_CANCELLED = 0.4  # by the rate loop's derivative term
-
-
-def check_vehicle(settings: AutopilotSettings, sheet: VehicleSheet) -> None:
-    if settings.kind.startswith("px4") and not isinstance(sheet, MultirotorSheet):
-        raise InputError(f"autopilot.kind = {settings.kind!r} flies only multirotors; a {sheet.kind} needs ardupilot")
+_LOWEST_COLLECTIVE = -0.16
+_TAIL_BANDWIDTH_PER_S = 14.0
 
 
 def parameter_text(settings: AutopilotSettings, sheet: VehicleSheet, sensors: SensorsSettings) -> str:
@@ -25,7 +22,8 @@ def parameter_text(settings: AutopilotSettings, sheet: VehicleSheet, sensors: Se
     family = settings.kind.removesuffix("-hitl")
     files = [family, f"{family}-{sheet.kind}", *([f"{family}-targets"] if settings.companion == "targets" else [])]
     paths = [_FOLDER / f"{name}.params" for name in files] if settings.tune else []
-    figures = {"gnss_delay_ms": 1e3 * sensors.gnss.latency_s * sensors.noise, **_multirotor_figures(family, sheet)}
+    figures = _helicopter_figures(sheet) if isinstance(sheet, HelicopterSheet) else _multirotor_figures(family, sheet)
+    figures["gnss_delay_ms"] = 1e3 * sensors.gnss.latency_s if sensors.noise else 0.0
     parts = [path.read_text(encoding="utf-8").format(**figures) for path in paths if path.exists()]
     if own := "".join(f"{name.upper()} {value:.10g}\n" for name, value in settings.parameters.items()):
         parts.append(f"# The scenario's own.\n{own}")
@@ -35,6 +33,11 @@ def parameter_text(settings: AutopilotSettings, sheet: VehicleSheet, sensors: Se
 def parameter_values(text: str) -> dict[str, float]:
     lines = (line.split() for line in text.splitlines() if line and not line.startswith("#"))
     return {name: float(value) for name, value in lines}
+
+
+def run_up_s(sheet: HelicopterSheet) -> int:
+    """From the motor interlock to a rotor at its speed."""
+    return math.ceil(sheet.engine.spool_up_s) + 2
 
 
 def _multirotor_figures(family: str, sheet: MultirotorSheet) -> dict[str, object]:
@@ -62,4 +65,23 @@ def _multirotor_figures(family: str, sheet: MultirotorSheet) -> dict[str, object
         "rotor_count": len(rotors),
         "geometry": "".join(geometry).rstrip(),
         "frame_class": _FRAME_CLASSES.get(len(rotors), 0),
+    }
+
+
+def _helicopter_figures(sheet: HelicopterSheet) -> dict[str, object]:
+    main, (collective, tail), span = sheet.main_rotor, sheet.hover_commands, 1.0 - _LOWEST_COLLECTIVE
+    cyclic_for_rate = main.flap_lag_s / (main.cyclic_rad * main.cyclic_gain)
+    tail_thrust = sheet.hover_torque / -sheet.tail_rotor.at_m[0]
+    return {
+        "run_up_s": run_up_s(sheet),
+        "collective_min_us": MIDDLE_US + COLLECTIVE_US * _LOWEST_COLLECTIVE,
+        "collective_max_us": MIDDLE_US + COLLECTIVE_US,
+        "collective_min_deg": math.degrees(main.pitch_rad * _LOWEST_COLLECTIVE),
+        "collective_max_deg": math.degrees(main.pitch_rad),
+        "hover": (collective - _LOWEST_COLLECTIVE) / span,
+        "collective_to_yaw": tail / (collective / span) ** 1.5,
+        "roll_trim_cdeg": -main.reaction * 100.0 * math.degrees(tail_thrust / (sheet.mass_kg * GRAVITY)),
+        "cyclic_ff": cyclic_for_rate,
+        "cyclic_p": 0.1 * cyclic_for_rate,
+        "yaw_p": _TAIL_BANDWIDTH_PER_S * sheet.inertia_kgm2[2] * abs(tail) / sheet.hover_torque,
     }

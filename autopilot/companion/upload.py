@@ -49,7 +49,9 @@ class Upload:
 
     def _give_up(self, name: str) -> None:
         value, firmware = self._pending.pop(name), self._firmware.name
-        text = f"{firmware} refuses {name} = {value:g}" if name in self._found else f"{firmware} has no parameter {name}"
+        text = (
+            f"{firmware} refuses {name} = {value:g}" if name in self._found else f"{firmware} has no parameter {name}"
+        )
         if name in self._required:
             raise RunError(f"autopilot.parameters: {text}")
         self._note(text)

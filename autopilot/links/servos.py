@@ -5,7 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 
 from autopilot.links.wires import Wire
+from simulator.vectors import clamp
 
+MIDDLE_US, COLLECTIVE_US = 1500, 250
+"""A swashplate servo's pulse at zero pitch, and how much longer it is at full collective."""
+_GOVERNED = 0.66  # of channel 8's range: the setting in ArduPilot's own parameters for a simulated helicopter
 _PACKETS = {18458: struct.Struct("<HHI16H"), 29569: struct.Struct("<HHI32H")}  # by their first two bytes
 _IMPATIENT_S = 0.5  # ArduPilot repeats its packet after a second
 # ArduPilot's parser counts characters, so there can be no spaces.
@@ -47,3 +51,15 @@ class Servos:
                 self._wire.read(0.0)
         self._reply = _REPLY % (t, *motion)
         self._wire.write(self._reply)
+
+
+def motor_commands(pulses_us: Sequence[int]) -> list[float]:
+    return [min(max(pulse - 1000, 0), 1000) / 1000.0 for pulse in pulses_us]
+
+
+def helicopter_commands(pulses_us: Sequence[int]) -> list[float]:
+    """Undo ArduPilot's mixing for an H3-120 swashplate. A channel that it does not drive yet reads 0."""
+    left, right, rear, tail = ((pulse or MIDDLE_US) - MIDDLE_US for pulse in pulses_us[:4])
+    collective, speed = (left + right + rear) / 3.0 / COLLECTIVE_US, (pulses_us[7] - 1000) / 1000.0 / _GOVERNED
+    roll, pitch = (left - right) / 779.0, ((left + right) / 2.0 - rear) / 675.0
+    return [*(clamp(each, -1.0, 1.0) for each in (collective, roll, pitch, tail / 500.0)), clamp(speed, 0.0, 1.0)]

@@ -1,6 +1,7 @@
 """Sockets and serial ports behind one interface. Their failures are RunErrors that say which wire it was."""
 
 import socket
+import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from select import select
@@ -11,6 +12,7 @@ from simulator.errors import RunError
 
 Address = tuple[str, int]
 _CHUNK_BYTES = 1 << 16
+_FAREWELL_S = 0.5
 
 
 class LinkLost(RunError):
@@ -57,6 +59,13 @@ class Stream(Wire):
             self._socket.sendall(data)
         except OSError as error:
             raise LinkLost(self._peer, "it stopped reading" if isinstance(error, TimeoutError) else error) from error
+
+    def finish(self) -> None:
+        """Let the peer read to the end and hang up. Closing on what it has sent would cut it off."""
+        deadline = time.monotonic() + _FAREWELL_S
+        with suppress(LinkLost):
+            while (left := deadline - time.monotonic()) > 0.0:
+                self.read(left)
 
     def close(self) -> None:
         self._socket.close()

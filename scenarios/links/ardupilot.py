@@ -3,9 +3,9 @@
 import math
 from pathlib import Path
 
-from autopilot.companion.ardupilot import ArduCopter
+from autopilot.companion.ardupilot import ArduCopter, ArduHelicopter
 from autopilot.links.mavlink import Channel
-from autopilot.links.servos import Servos
+from autopilot.links.servos import Servos, helicopter_commands, motor_commands
 from autopilot.links.wires import Datagrams, dial
 from scenarios.links.escort import Escort
 from scenarios.links.outside import Outside
@@ -36,7 +36,8 @@ class ArduPilotSitl(Outside):
 
     def __init__(self, simulation: Simulation, binary: Path | None = None) -> None:
         super().__init__(simulation, simulation.clock.rate_hz, binary)
-        self._escort = Escort(simulation, ArduCopter)
+        self._is_helicopter = simulation.plan.vehicle.kind == "helicopter"
+        self._escort = Escort(simulation, ArduHelicopter if self._is_helicopter else ArduCopter)
         self.mission = self._escort.mission
         body = simulation.aircraft.body
         self._stride = Stride(body=body, p_last_NB=body.p_NB, v_last_NB=body.v_NB, q_last_NB=body.q_NB)
@@ -68,8 +69,10 @@ class ArduPilotSitl(Outside):
         self._take_commands()
 
     def _take_commands(self) -> None:
-        pulses_us = self._servos.pulses_us[: len(self.commands)]
-        self.commands[:] = [min(max(pulse - 1000, 0), 1000) / 1000.0 for pulse in pulses_us]
+        pulses_us, commands = self._servos.pulses_us, self.commands
+        commands[:] = (
+            helicopter_commands(pulses_us) if self._is_helicopter else motor_commands(pulses_us[: len(commands)])
+        )
 
     def _has_started(self, seconds: float) -> bool:
         if self._dialling and not self._channel:  # A stock ArduPilot does nothing until this port is called.

@@ -22,14 +22,16 @@ class Escort:
             self.mission = new_mission(scenario.mission, estimator, firmware.position_gain)
         self.wanted = flies or scenario.autopilot.companion == "targets"
         """If not, only the physics is served, and the autopilot's MAVLink ports are left to others."""
-        self.parameters = parameter_values(parameter_text(scenario.autopilot, simulation.plan.vehicle, scenario.sensors))
+        self.parameters = parameter_values(
+            parameter_text(scenario.autopilot, simulation.plan.vehicle, scenario.sensors)
+        )
         self._companion: Companion | None = None
         simulation.clock.every(RATE_HZ, self._update, from_start=False)
 
     def join(self, channel: Channel) -> None:
         """Start a companion on a channel."""
         simulation, note = self._simulation, self._simulation.note
-        firmware, estimator = self._firmware(channel), simulation.aircraft.navigation.flown
+        firmware, estimator = self._firmware(channel, simulation.plan.vehicle), simulation.aircraft.navigation.flown
         required = [name.upper() for name in simulation.plan.scenario.autopilot.parameters]
         parts = firmware, Upload(firmware, self.parameters, required, note), estimator, note
         self._companion = Guide(self.mission, *parts) if self.mission else Targets(*parts)

@@ -18,7 +18,9 @@ _LAST_LINES = 4
 
 
 class Program:
-    def __init__(self, binary: Path, arguments: Sequence[str], environment: dict[str, str], files: dict[str, str]) -> None:
+    def __init__(
+        self, binary: Path, arguments: Sequence[str], environment: dict[str, str], files: dict[str, str]
+    ) -> None:
         """The folder is new, so no parameter is left over from another run. `files` are written into it."""
         self._name, self._folder = binary.name, TemporaryDirectory(prefix="helideck-", ignore_cleanup_errors=True)
         folder = Path(self._folder.name)
