@@ -22,6 +22,8 @@ class Autopilot:
     """Whatever writes the vehicle's commands. It puts its work on the simulation's clock when it is made."""
 
     mission: Mission | None = None
+    log_folder: Path | None = None
+    """Where it may leave logs of its own."""
 
     def timing(self) -> dict[str, float]:
         """Figures that depend on the wall clock."""

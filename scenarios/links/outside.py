@@ -13,6 +13,7 @@ from scenarios.links.program import Program
 from scenarios.plan import Plan
 from scenarios.simulation import Simulation
 from simulator.errors import RunError
+from simulator.kernel import loading_seconds
 from simulator.pacing import Pacer
 
 GLANCE_S = 0.05
@@ -68,7 +69,7 @@ class Outside(Autopilot, ABC):
     def start(self, arguments: Sequence[str], environment: dict[str, str], files: dict[str, str]) -> None:
         assert self.binary
         self.note(f"starting {self.binary.name}")
-        self._program = self.hold(Program(self.binary, arguments, environment, files))
+        self._program = self.hold(Program(self.binary, arguments, environment, files, self.log_folder))
 
     def is_last(self, t: float) -> bool:
         """Whether the run ends before the next exchange, so that an answer to this one would change nothing."""
@@ -103,13 +104,20 @@ class Outside(Autopilot, ABC):
     def _tick(self, t: float) -> None:
         with suppress(_Stopped):
             if t == 0.0:
-                if self.pacer:
-                    rehearse(self.simulation.plan, lambda: self.simulation.outcome is not None)
-                self.connect()
+                self._begin()
                 return
             if self.pacer:
                 self.pacer.wait(t)
             self.exchange(t)
+
+    def _begin(self) -> None:
+        began = time.perf_counter() - loading_seconds()
+        try:
+            if self.pacer:
+                rehearse(self.simulation.plan, lambda: self.simulation.outcome is not None)
+            self.connect()
+        finally:  # All this is start-up, which the run's wall time leaves out.
+            self.simulation.wall_time -= time.perf_counter() - loading_seconds() - began
 
 
 def rehearse(plan: Plan, stopped: Callable[[], bool] = lambda: False) -> None:

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,9 +20,18 @@ _LAST_LINES = 4
 
 class Program:
     def __init__(
-        self, binary: Path, arguments: Sequence[str], environment: dict[str, str], files: dict[str, str]
+        self,
+        binary: Path,
+        arguments: Sequence[str],
+        environment: dict[str, str],
+        files: dict[str, str],
+        keep_in: Path | None,
     ) -> None:
-        """The folder is new, so no parameter is left over from another run. `files` are written into it."""
+        """The folder is new, so no parameter is left over from another run. `files` are written into it.
+
+        Its console and its flight log are moved to `keep_in` at the end.
+        """
+        self._keep_in = keep_in
         self._name, self._folder = binary.name, TemporaryDirectory(prefix="helideck-", ignore_cleanup_errors=True)
         folder = Path(self._folder.name)
         self._console = folder / "console.txt"
@@ -54,7 +64,11 @@ class Program:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
-        self._folder.cleanup()
+        with self._folder, suppress(OSError):  # A full disk is reported when the run's own log is closed.
+            if self._keep_in:
+                folder = self._console.parent
+                for path in (self._console, *sorted(folder.glob("log/*/*.ulg")), *sorted(folder.glob("logs/*.BIN"))):
+                    shutil.move(path, self._keep_in / f"autopilot{path.suffix.lower()}")
 
 
 def _dying_with_us() -> Callable[[], object] | None:

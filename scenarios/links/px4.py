@@ -18,6 +18,7 @@ _SIMULATOR = (1, 51)  # the system and component that PX4's other simulators use
 _OFFBOARD_PORT, _PAYLOAD_PORT = 14540, 14030
 _FIRST_ANSWER_S = 30.0
 _GENERIC_QUADROTOR = "10016"
+_NO_LOG = {"SDLOG_MODE": -1}
 
 
 class _Px4Link(Outside):
@@ -101,7 +102,8 @@ class Px4Sitl(_Px4Link):
         self._use(self.hold(self.await_start(f"PX4 to connect to {place}", self._listener.accept)))
 
     def _start_px4(self, binary: Path) -> None:
-        environment = {f"PX4_PARAM_{name}": f"{value:.10g}" for name, value in self._escort.parameters.items()}
+        parameters = ({} if self.log_folder else _NO_LOG) | self._escort.parameters
+        environment = {f"PX4_PARAM_{name}": f"{value:.10g}" for name, value in parameters.items()}
         environment |= {"PX4_SYS_AUTOSTART": _GENERIC_QUADROTOR, "PX4_SIM_HOST_ADDR": self.settings.host}
         self.start(["-d", "-i", str(self.settings.instance), str(binary.parent.parent / "etc")], environment, {})
 
