@@ -97,7 +97,7 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
 
 def _suggest(model: type[BaseModel], key: Key) -> str:
     """The nearest key in the same table, or else the same key in another."""
-    keys = _all_keys(model)
+    keys = all_keys(model)
     table = tuple(part for part in key[:-1] if isinstance(part, str))
     siblings = [known[-1] for known in keys if known[:-1] == table]
     word = str(key[-1])
@@ -108,11 +108,11 @@ def _suggest(model: type[BaseModel], key: Key) -> str:
     return f"the keys there are {', '.join(siblings)}"
 
 
-def _all_keys(model: type[BaseModel]) -> Sequence[tuple[str, ...]]:
+def all_keys(model: type[BaseModel]) -> Sequence[tuple[str, ...]]:
     keys: list[tuple[str, ...]] = []
     for name, field in model.model_fields.items():
         inner = table_type(field.annotation)
-        keys += [(name,), *((name, *key) for key in (_all_keys(inner) if inner else ()))]
+        keys += [(name,), *((name, *key) for key in (all_keys(inner) if inner else ()))]
     return keys
 
 

@@ -106,7 +106,7 @@ def _read_csv(table: Table) -> dict[tuple[float, float], Complexes]:
             f"{table.path}: no column named from. It gives where the waves come from, in degrees from the bow "
             "toward starboard; a heading is not taken for it, since programs disagree on where its 0 lies"
         )
-    entries = {}
+    entries: dict[tuple[float, float], Complexes] = {}
     keys = zip(np.degrees(table.column(direction, "deg")) + 180.0, _frequencies(table), strict=True)
     for (beta, frequency), line, row in zip(keys, table.lines, values, strict=True):
         key = (_whole_turn(beta), float(frequency))

@@ -49,9 +49,9 @@ def simulate():
 def cli(tmp_path):
     """Runs the `helideck` program in another process, in an empty folder."""
 
-    def run(*arguments, **options):
+    def run(*arguments, extra_environment=None, **options):
         command = [sys.executable, "-m", "helideck", *map(str, arguments)]
-        environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+        environment = {**os.environ, "PYTHONPATH": str(ROOT), **(extra_environment or {})}
         return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, **options)
 
     return run
