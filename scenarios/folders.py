@@ -7,7 +7,15 @@ from pathlib import Path
 
 from simulator.errors import InputError
 
-RUN_FILES = ("result.json", "run.mcap", "report.html", "scenario.toml")
+RUN_FILES = (
+    "result.json",
+    "run.mcap",
+    "report.html",
+    "scenario.toml",
+    "autopilot.txt",
+    "autopilot.ulg",
+    "autopilot.bin",
+)
 
 
 def claim(folder: Path, files: Sequence[str] = RUN_FILES, *, overwrite: bool = False) -> Path:

@@ -74,6 +74,7 @@ def load(name: str | Path, settings: Iterable[str] = (), seed: int | None = None
     vehicle = read_vehicle(preset(("vehicle", "model"), scenario.vehicle.model, _VEHICLES))
     for index, event in enumerate(scenario.events):
         event.check_motor(f"{source_of(layers, ('events',))}: events[{index}]", vehicle.motors)
+    scenario.autopilot.check_vehicle(source_of(layers, ("vehicle", "model")), vehicle)
     _check_tables(scenario)
     return Plan(scenario, hull, vehicle)
 

@@ -34,6 +34,7 @@ def run(simulation: Simulation, folder: Path | None = None, *, log: bool = True,
                 from scenarios.recording.recorder import Recorder  # brings in MCAP and the ROS types
 
                 recorder = Recorder(simulation, folder / "run.mcap")
+                simulation.autopilot.log_folder = folder
             while simulation.outcome is None:
                 drive(simulation)
     except (RunError, OSError, KeyboardInterrupt) as error:

@@ -1,11 +1,11 @@
 """A scenario: the settings of every part, composed."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from autopilot.missions.settings import MissionSettings
-from autopilot.settings import AutopilotSettings
+from autopilot.settings import BOOTING, AutopilotSettings
 from estimator.settings import EstimatorsSettings
 from scenarios.event_settings import Event
 from scenarios.expectations import Expectations
@@ -63,8 +63,19 @@ class Scenario(Settings):
             return self.sensors
         return self.sensors.model_copy(update={"mocap": self.sensors.mocap.model_copy(update={"enabled": True})})
 
+    @model_validator(mode="before")
+    @classmethod
+    def _boot_on_the_deck(cls, given: Any) -> Any:
+        """With PX4 or ArduPilot, `mission.take_off` is true unless it is given."""
+        match given:
+            case {"autopilot": {"kind": str(kind)}} if kind.lower() in BOOTING:
+                if isinstance(mission := given.get("mission", {}), dict):
+                    return given | {"mission": {"take_off": True} | mission}
+        return given
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        self.autopilot.check(self.mission, self.sensors, self.physics_hz)
         for index, event in enumerate(self.events):
             event.check(f"events[{index}]", self.fitted_sensors)
         for index, given in enumerate(self.inputs):

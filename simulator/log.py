@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from mcap.exceptions import McapError
 from mcap.records import Channel, Message, Metadata, Schema
@@ -18,6 +18,12 @@ from simulator.errors import InputError
 FORMAT = 1
 _METADATA = "helideck"
 _CHUNK_BYTES = 1 << 18
+
+
+class Topics(Protocol):
+    """Whatever takes messages as a log does."""
+
+    def topic(self, name: str, layout: Layout) -> Callable[..., None]: ...
 
 
 class LogWriter:

@@ -1,5 +1,6 @@
 """`run`: fly one scenario."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,6 +15,9 @@ def run(
     out: Out = None,
     no_log: Annotated[bool, typer.Option("--no-log", help="Leave no run.mcap and no report.")] = False,
     overwrite: Overwrite = False,
+    binary: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Start this PX4 or ArduPilot, and stop it.")
+    ] = None,
 ) -> None:
     """Run a scenario, and leave its result, its log and a report."""
     from scenarios.plan import load
@@ -21,8 +25,10 @@ def run(
     plan = load(scenario, changes or (), seed)
 
     from helideck.console import fly
+    from scenarios.autopilots import attach, starting
 
-    raise typer.Exit(fly(plan, out, overwrite=overwrite, log=not no_log))
+    autopilot = starting(binary, plan.scenario.autopilot) if binary else attach
+    raise typer.Exit(fly(plan, out, overwrite=overwrite, log=not no_log, autopilot=autopilot))
 
 
 COMMANDS = {"run": run}

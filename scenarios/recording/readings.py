@@ -10,7 +10,7 @@ from sensors import readings
 from sensors.readings import Reading
 from simulator.cdr import Layout, seconds, stamp
 from simulator.frames import from_heading, heading_of, rotate, rotate_back
-from simulator.log import Entry, LogWriter
+from simulator.log import Entry, Topics
 from simulator.vectors import Quat, Vec3
 
 WORLD, BODY, DECK = "ned", "base_link", "deck"
@@ -146,7 +146,7 @@ CODECS: dict[type[Reading], Codec] = {
 class ReadingWriter:
     """Logs every reading that has a codec, except for images beyond a rate."""
 
-    def __init__(self, log: LogWriter, image_hz: float) -> None:
+    def __init__(self, log: Topics, image_hz: float) -> None:
         self._log, self._image_hz = log, image_hz
         self._topics: dict[tuple[str, type, Any], Callable[..., None]] = {}
         self._image_slots: dict[str, int] = {}
