@@ -15,7 +15,7 @@ from simulator.frames import from_rotvec, inverse, to_rotvec
 from simulator.vectors import Array, Vec3
 
 _CENTROID_PX = 0.03  # 1σ of a centroid from pixel noise and rounding
-_FEWEST = 5
+_FEWEST, _FEWEST_AT_FIRST = 5, 7  # spots in a solution: a few can fit the wrong pose, if no frame before rules it out
 _MISFIT = 4.5  # standard deviations, beyond which a spot is not its beacon
 _REMEMBER_S = 0.5
 _NO_TURN = np.zeros(3)
@@ -64,11 +64,11 @@ class BeaconSolver:
     def _find(self, spots: Array, t: float) -> _Solution | None:
         last = self._last
         if last and t - self._last_t < _REMEMBER_S:
-            solution = self._fit(spots, by_shift(spots, last.pixels), last.turn, last.p_CA)
+            solution = self._fit(spots, by_shift(spots, last.pixels), last.turn, last.p_CA, _FEWEST)
             if solution:
                 return solution
         for match in by_pattern(self._lens, spots, self._ratios):
-            if solution := self._fit(spots, match, *self._from_astern(spots[match])):
+            if solution := self._fit(spots, match, *self._from_astern(spots[match]), _FEWEST_AT_FIRST):
                 return solution
         return None
 
@@ -79,10 +79,10 @@ class BeaconSolver:
         u, v = (pixels.mean(axis=0) - (lens.centre_u, lens.centre_v)) / lens.focal
         return np.array(to_rotvec(inverse(Q_FORWARD_CAMERA))), depth * np.array([u, v, 1.0])
 
-    def _fit(self, spots: Array, match: Match, turn: Array, p_CA: Array) -> _Solution | None:
+    def _fit(self, spots: Array, match: Match, turn: Array, p_CA: Array, fewest: int) -> _Solution | None:
         """Solve, and drop the worst spot until all that are left fit."""
         used = np.flatnonzero(match >= 0)
-        while len(used) >= _FEWEST and used[1] < 4 <= used[-2]:  # two or more in each row
+        while len(used) >= fewest and used[1] < 4 <= used[-2]:  # two or more in each row
             seen = spots[match[used]]
             _, fitted, p_fitted = cv2.solvePnP(
                 self._beacons[used], seen, *self._intrinsics, turn.copy(), p_CA.copy(), useExtrinsicGuess=True

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from simulator.body import MOTION, Body
-from simulator.frames import GRAVITY_N, rotate_back
+from simulator.frames import GRAVITY_N, from_heading, heading_of, inverse, rotate, rotate_back
 from simulator.kernel import kernel
 from simulator.solids import Geometry, Solid, clearance
 from simulator.vectors import Quat, Vec3, Z, cross, dot, norm, unit
@@ -29,6 +29,7 @@ def _import_quietly(name: str) -> Any:
 
 bullet = _import_quietly("pybullet")
 
+Triple = tuple[float, float, float]
 _ORIGIN = (0.0, 0.0, 0.0)
 
 
@@ -69,8 +70,6 @@ class Shape(NamedTuple):
 class Contact(NamedTuple):
     solid: str
     p_N: Vec3
-    normal_N: Vec3
-    """Out of the solid."""
 
 
 @kernel
@@ -84,10 +83,24 @@ def _solids_within(geometry: Geometry, platform: Body, body: Body, reach: float)
     return near
 
 
+@kernel
+def _turned(body: Body, q_WN: Quat) -> tuple[Triple, tuple[float, float, float, float], Triple, Triple]:
+    """A body's pose and velocities as Bullet takes them."""
+    p, q, v, w = rotate(q_WN, body.p_NB), q_WN * body.q_NB, rotate(q_WN, body.v_NB), rotate(q_WN, body.w_NB_N)
+    return (p.x, p.y, p.z), (q.x, q.y, q.z, q.w), (v.x, v.y, v.z), (w.x, w.y, w.z)
+
+
+@kernel
+def _turn_back(body: Body, q_NW: Quat) -> None:
+    body.p_NB, body.q_NB = rotate(q_NW, body.p_NB), q_NW * body.q_NB
+    body.v_NB, body.w_NB_N = rotate(q_NW, body.v_NB), rotate(q_NW, body.w_NB_N)
+
+
 class World:
     """Steps free bodies under their loads, gravity and contact.
 
-    A solid is in Bullet only while a body is near it, so free flight costs no more than the body itself.
+    A solid is in Bullet only while a body is near it, so free flight costs no more than the body itself. Bullet's
+    friction depends a little on its own axes, W, so those lie along the platform's first heading and not north.
     """
 
     def __init__(self, dt: float, platform: Body, solids: Sequence[Solid], friction: float) -> None:
@@ -97,6 +110,8 @@ class World:
             fixedTimeStep=dt, deterministicOverlappingPairs=1, solverResidualThreshold=1e-14, physicsClientId=self._id
         )
         self._platform, self._solids, self._friction = platform, solids, friction
+        self._q_NW = from_heading(heading_of(platform.q_NB))
+        self._q_WN = inverse(self._q_NW)
         self.geometry = Geometry(solids)
         self._meshes = [
             bullet.createCollisionShape(bullet.GEOM_MESH, vertices=solid.points, physicsClientId=self._id)
@@ -148,12 +163,13 @@ class World:
             position, (x, y, z, w) = bullet.getBasePositionAndOrientation(index, world)
             velocity, rate = bullet.getBaseVelocity(index, world)
             MOTION.pack_into(body, 0, *position, w, x, y, z, *velocity, *rate)
+            _turn_back(body, self._q_NW)
 
     def contacts(self, body: Body) -> list[Contact]:
         """Where the platform pushed on the body in the last step."""
         names = {index: self._solids[solid].name for solid, index in self._present.items()}
         return [
-            Contact(names.get(point[2], "another vehicle"), Vec3(*point[5]), Vec3(*point[7]))
+            Contact(names.get(point[2], "another vehicle"), rotate(self._q_NW, Vec3(*point[5])))
             for point in bullet.getContactPoints(self._bodies[body], physicsClientId=self._id)
             if point[9] > 0.0
         ]
@@ -163,7 +179,8 @@ class World:
         self._admit((1 << len(self._solids)) - 1)
         for index in self._present.values():
             self._place(index, self._platform)
-        hits = (bullet.rayTest(start_N, end, physicsClientId=self._id)[0] for end in ends_N)
+        start_W = rotate(self._q_WN, start_N)
+        hits = (bullet.rayTest(start_W, rotate(self._q_WN, end), physicsClientId=self._id)[0] for end in ends_N)
         return [hit[2] * norm(end - start_N) for hit, end in zip(hits, ends_N, strict=True)]
 
     def close(self) -> None:
@@ -183,6 +200,6 @@ class World:
 
     def _place(self, index: int, body: Body) -> None:
         # Without its velocity a moved platform would throw off whatever stands on it.
-        q: Quat = body.q_NB
-        bullet.resetBasePositionAndOrientation(index, body.p_NB, (q.x, q.y, q.z, q.w), self._id)
-        bullet.resetBaseVelocity(index, body.v_NB, body.w_NB_N, self._id)
+        position, attitude, velocity, rate = _turned(body, self._q_WN)
+        bullet.resetBasePositionAndOrientation(index, position, attitude, self._id)
+        bullet.resetBaseVelocity(index, velocity, rate, self._id)

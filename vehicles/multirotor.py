@@ -105,7 +105,7 @@ def _rotor_loads(rotors: Rotors, hub_B: Vec3, speed: float, reaction: float) -> 
     torque = reaction * rotors.k_torque * speed * speed  # (3.6), with the direction of spin
 
     # (3.2), about whichever axis lies across the wind. Blades that have stopped do not flap.
-    flap = min(rotors.k_flap * edgewise, 0.5) * min(1.0, speed / rotors.hover_speed)
+    flap = min(rotors.k_flap * edgewise, 0.5) * min(1.0, 2.0 * speed / rotors.hover_speed)
     blowback = thrust * -hub_B.z * math.sin(flap) + rotors.k_stiffness * flap
     moment = cross(hub_B, Z * -thrust) + cross(unit(flat(wind_B)), Z) * blowback + cross(flat(hub_B), drag)
 

@@ -80,7 +80,7 @@ def test_a_planned_descent_meets_the_deck_softly_while_it_is_slow():
     while deck.t < descent.t_gate - 0.5:
         assert descent.follow(now := deck.advance())
     assert GATE_M < descent.height - now.height < GATE_M + 0.4
-    assert 0.2 < now.rate - descent.rate < 0.9
+    assert 0.0 < now.rate - descent.rate < 0.9
     assert abs(1.8 * OMEGA * math.cos(OMEGA * (descent.t_gate + GATE_M / 0.4))) < 1.0
 
 

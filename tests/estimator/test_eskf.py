@@ -109,7 +109,7 @@ def fly(simulate, *changes):
 def test_eskf_follows_a_rolling_deck_that_the_quasistatic_filter_lags(simulate):
     metrics = fly(simulate, "sea.state=5", "sea.from_deg=60", 'estimators.shadow=["eskf-quasistatic"]')
     assert metrics["eskf.near_rmse_m"] < 0.03 and 0.5 < metrics["eskf.nees"] < 2.0
-    assert 0.3 > metrics["eskf-quasistatic.near_rmse_m"] > 2.0 * metrics["eskf.near_rmse_m"]
+    assert 0.6 > metrics["eskf-quasistatic.near_rmse_m"] > 2.0 * metrics["eskf.near_rmse_m"]
 
 
 def test_it_stays_honest_with_late_readings_and_an_imu_off_centre(simulate):

@@ -101,4 +101,5 @@ def test_our_rays_meet_the_ship_where_bullets_do(simulate):
     theirs = world.ray_lengths(start_N, [start_N + rotate(deck.q_NB, d) * 300.0 for d in directions_D])
     ours = [cast(world.geometry, start_D, direction) for direction in directions_D]
     assert sum(face != MISS for _, face in ours) > 80
-    assert_allclose([min(distance, 300.0) for distance, _ in ours], theirs, atol=0.1)
+    gaps = np.abs(np.subtract([min(distance, 300.0) for distance, _ in ours], theirs))
+    assert np.percentile(gaps, 90) < 0.02 and gaps.max() < 0.2  # Bullet's 1 mm of padding grows at a grazing angle
