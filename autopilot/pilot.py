@@ -9,7 +9,7 @@ from autopilot.control.motion import Controller
 from autopilot.control.multirotor import MultirotorController
 from autopilot.missions.mission import RATE_HZ, Mission, Setpoint
 from autopilot.missions.settings import MISSIONS, MissionSettings
-from autopilot.settings import Gains
+from autopilot.settings import PLUGGED_IN, Gains
 from estimator.estimate import Estimator
 from simulator.vectors import Array
 
@@ -27,10 +27,12 @@ def new_mission(settings: MissionSettings, estimator: Estimator, position_gain: 
 class Pilot:
     """Call `update` at the IMU's rate. Until the estimate is valid, the commands stay as they were found."""
 
-    def __init__(self, mission: Mission, estimator: Estimator, gains: Gains, commands: Array) -> None:
+    def __init__(
+        self, mission: Mission, estimator: Estimator, gains: Gains, commands: Array, controller: str | None = None
+    ) -> None:
         sheet = estimator.calibration.vehicle
         self.mission, self._estimator = mission, estimator
-        self.controller = CONTROLLERS[sheet.kind](sheet, gains, commands)
+        self.controller = (PLUGGED_IN[controller] if controller else CONTROLLERS[sheet.kind])(sheet, gains, commands)
         self.setpoint: Setpoint | None = None
         self._t = self._mission_due = 0.0
 

@@ -2,14 +2,15 @@
 
 import math
 import re
-from typing import Annotated, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from autopilot.missions.settings import MissionSettings
 from sensors.settings import SensorsSettings
 from simulator.errors import InputError
-from simulator.settings import Settings, table
+from simulator.settings import Name, Settings, table
 from vehicles.settings import VehicleSheet
 
 Gain = Annotated[float, Field(gt=0, le=1000)]
@@ -17,6 +18,8 @@ Port = Annotated[int, Field(ge=1, le=65_535)]
 
 BOOTING = ("px4", "px4-hitl", "ardupilot")
 """The autopilots that must start on the deck."""
+PLUGGED_IN: dict[str, Callable[..., Any]] = {}
+"""The controllers that plug-ins have added."""
 REMOTE_PORT = 4700
 _STOCK_PORTS = {"px4": 4560, "ardupilot": 9002, "remote": REMOTE_PORT}
 _PX4_SLOWEST_HZ, _PX4_FASTEST_HZ = 100.0, 250.0
@@ -47,6 +50,8 @@ class AutopilotSettings(Settings):
     kind: Literal["builtin", "px4", "px4-hitl", "ardupilot", "remote"] = "builtin"
     """`builtin`, `px4` or `ardupilot` as a program, `px4-hitl` on a serial port, or a `remote` onboard computer."""
     gains: Gains = table(Gains)
+    controller: Name | None = None
+    """A plug-in's controller, to follow the mission in place of the built-in one."""
     host: str = Field("127.0.0.1", min_length=1, max_length=253)
     """The IPv4 address on which Helideck listens. No link is authenticated."""
     port: Port | None = None
@@ -117,6 +122,10 @@ class AutopilotSettings(Settings):
     @model_validator(mode="after")
     def _well_formed(self) -> Self:
         split_address(self.ground_station, "ground_station = ")
+        if self.controller is not None and self.controller not in PLUGGED_IN:
+            raise ValueError(f"controller = {self.controller!r} is unknown; pass the file that adds it with --plugin")
+        if self.controller is not None and self.kind != "builtin":
+            raise ValueError(f"has a controller, which needs kind = 'builtin' and not {self.kind!r}")
         for name in self.parameters:
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,15}", name):
                 raise ValueError(f"has the parameter {name!r}; a name is up to 16 letters, digits and underscores")

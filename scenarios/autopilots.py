@@ -38,7 +38,7 @@ class Builtin(Autopilot):
         scenario, aircraft = simulation.plan.scenario, simulation.aircraft
         estimator, gains = aircraft.navigation.flown, scenario.autopilot.gains
         self.mission = new_mission(scenario.mission, estimator, gains.position_per_s)
-        self.pilot = Pilot(self.mission, estimator, gains, aircraft.vehicle.commands)
+        self.pilot = Pilot(self.mission, estimator, gains, aircraft.vehicle.commands, scenario.autopilot.controller)
         simulation.clock.every(scenario.sensors.imu.rate_hz, self.pilot.update)
 
 

@@ -20,6 +20,9 @@ ESTIMATOR_METRICS = {
     "attitude_rmse_deg": "Error of its attitude in the deck frame, likewise.",
     "near_rmse_m": "As `position_rmse_m`, but only within 10 m of the spot.",
     "nees": "Mean normalised error squared of the pose, for each degree of freedom. 1 is an honest covariance.",
+    "ship_position_rmse_m": "Of `weighted-mean` only: error of the ship's reference point in the world.",
+    "ship_attitude_rmse_deg": "Of `weighted-mean` only: error of the ship's attitude in the world.",
+    "observability_index": "Of `weighted-mean` only: the worst condition of its attitude's observability. 1 is best.",
 }
 """Each estimator has these, under its name: `eskf.nees`."""
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ship.fixtures import Fixtures, Layout
 from simulator.settings import Degrees, Length, Point, Positive, Rate, Settings, table
 
 # For each sea state: the middle of its range of significant height, and its modal period, by STANAG 4194.
@@ -212,6 +213,12 @@ class Hull(Settings):
     beacons_m: tuple[Row, Row]
     """The IR beacons: the upper row and the lower, each four in a straight line, from port to starboard."""
     solids: tuple[SolidSheet, ...] = Field(min_length=1, max_length=60)
+    fixtures: Fixtures = table(Fixtures)
+
+    @property
+    def layout(self) -> Layout:
+        """Where the fixtures are."""
+        return self.fixtures.layout(self.flight_deck.circle_m)
 
     @model_validator(mode="after")
     def _can_exist(self) -> Self:

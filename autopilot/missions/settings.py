@@ -29,6 +29,8 @@ class MissionSettings(Settings):
     """`parked`: motors off. `hover`: hold a point, smoothing out the waves. `land`. `manual`: fly by `inputs`."""
     hover_at_m: Point = (0.0, 0.0, -8.0)
     """Where `hover` starts and stays, and where `land` keeps station before it descends."""
+    hover_from_m: Point | None = None
+    """Where `hover` starts, if it is to fly to `hover_at_m` first."""
     approach_from_m: Point = (-40.0, 0.0, -12.0)
     """Where `land` and `manual` start, or where `land` flies out to after taking off."""
     take_off: bool = False
@@ -53,7 +55,7 @@ class MissionSettings(Settings):
         """Where the vehicle starts, or None for on its gear on the spot."""
         if self.kind == "parked" or self.take_off:
             return None
-        return self.approach_from_m if self.lands else self.hover_at_m
+        return self.approach_from_m if self.lands else self.hover_from_m or self.hover_at_m
 
     @model_validator(mode="after")
     def _above_the_deck(self) -> Self:
