@@ -28,6 +28,7 @@ class _Solution(NamedTuple):
     pixels: Array
     """Where all the beacons should then appear."""
     covariance: Array
+    beacons_seen: int
 
 
 class BeaconSolver:
@@ -62,15 +63,17 @@ class BeaconSolver:
         )
 
     def _find(self, spots: Array, t: float) -> _Solution | None:
-        last = self._last
+        """A glint in line with a row can make it seem shifted by one. So a whole array outranks a followed part of
+        one, and two whole arrays that disagree are no answer."""
+        last, followed = self._last, None
         if last and t - self._last_t < _REMEMBER_S:
-            solution = self._fit(spots, by_shift(spots, last.pixels), last.turn, last.p_CA, _FEWEST)
-            if solution:
-                return solution
-        for match in by_pattern(self._lens, spots, self._ratios):
-            if solution := self._fit(spots, match, *self._from_astern(spots[match]), _FEWEST_AT_FIRST):
-                return solution
-        return None
+            followed = self._fit(spots, by_shift(spots, last.pixels), last.turn, last.p_CA, _FEWEST)
+            if followed and followed.beacons_seen == len(self._beacons):
+                return followed
+        matches = by_pattern(self._lens, spots, self._ratios)
+        found = [s for m in matches if (s := self._fit(spots, m, *self._from_astern(spots[m]), _FEWEST_AT_FIRST))]
+        agreed = found and all(np.abs(each.pixels - found[0].pixels).max() < 2.0 for each in found)
+        return found[0] if agreed else followed
 
     def _from_astern(self, pixels: Array) -> tuple[Array, Array]:
         """A first guess. A flat array also fits a mirrored pose, from far above; this is on the right side."""
@@ -95,6 +98,6 @@ class BeaconSolver:
             if misfits.max() < (_MISFIT * self._sigma) ** 2 and p_fitted.flat[2] > 0.0:
                 J = slopes.reshape(len(pixels), 2, -1)[used][:, :, [3, 4, 5, 0, 1, 2]].reshape(-1, 6)
                 covariance = np.linalg.inv(J.T @ J) * self._sigma**2
-                return _Solution(np.ravel(fitted), np.ravel(p_fitted), pixels, covariance)
+                return _Solution(np.ravel(fitted), np.ravel(p_fitted), pixels, covariance, len(used))
             used = np.delete(used, misfits.argmax())
         return None
