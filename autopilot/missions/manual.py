@@ -47,6 +47,7 @@ class Manual(Land):
                 self.enter({"motors off": "on deck", "lift-off": "take-off"}.get(self.phase, "approach"), t)
             self._yaw = 0.0
             return super().update(t, estimate)
+        self.predictor.observe(t, estimate)
         height = self._gear_height(estimate)
         self.enter(self._next_phase(t, estimate, height), t)
         if self.phase == "motors off":

@@ -1,0 +1,66 @@
+"""`fly`: fly a scenario by hand."""
+
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from helideck.commands.options import Changes, Out, Overwrite, ScenarioName, Seed
+
+if TYPE_CHECKING:
+    from scenarios.plan import Plan
+
+ControlsFile = Annotated[
+    Path | None, typer.Option("--controls", metavar="FILE", help="Other keys, gamepad axes or dead zone.")
+]
+
+
+def fly(
+    scenario: ScenarioName,
+    seed: Seed = None,
+    changes: Changes = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    controls: ControlsFile = None,
+) -> None:
+    """Fly by hand in a window; try `manual` or `landing`. The scenario.toml that it leaves repeats the flight."""
+    from helideck.viewer.controls import FLYING
+    from helideck.viewer.display import open_window
+
+    plan = by_hand(scenario, changes or (), seed)
+    window = open_window(f"Helideck: {plan.scenario.name}")
+
+    from helideck import console
+    from helideck.viewer.cockpit import Cockpit
+    from helideck.viewer.screen import Screen
+
+    screen = Screen(window, plan, FLYING, controls)
+    while True:
+        cockpit = Cockpit(screen)
+        status = console.fly(plan, out, overwrite=overwrite, log=True, drive=cockpit.drive)
+        if status != 3 and cockpit.touched:
+            cockpit.linger()
+        if screen.closed or not cockpit.restarting:
+            raise typer.Exit(0 if cockpit.cut_short and status == 1 else status)
+        out = out and _next_free(out)
+
+
+def by_hand(scenario: str, changes: Sequence[str], seed: int | None) -> "Plan":
+    """The scenario with the `manual` mission and no recorded inputs, starting where its own mission would."""
+    from scenarios.plan import load
+
+    start = load(scenario, changes, seed).scenario.mission.start_m
+    place = "mission.take_off=true" if start is None else f"mission.approach_from_m={list(start)}"
+    return load(scenario, [*changes, "mission.kind=manual", "inputs=[]", place], seed)
+
+
+def _next_free(folder: Path) -> Path:
+    """DIR.2 after DIR, and DIR.3 after that."""
+    folder = folder.resolve()
+    stem = folder.stem if folder.suffix[1:].isdecimal() else folder.name
+    return next(twin for number in count(2) if not (twin := folder.with_name(f"{stem}.{number}")).exists())
+
+
+COMMANDS = {"fly": fly}

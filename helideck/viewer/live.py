@@ -1,0 +1,57 @@
+"""Take snapshots of a running simulation, and change nothing in it."""
+
+import time
+from collections import deque
+
+from helideck.viewer.senses import Senses
+from helideck.viewer.snapshot import Pose, Snapshot, Touchdown
+from scenarios.autopilots import Builtin
+from scenarios.simulation import Simulation
+from simulator.frames import rotate
+from simulator.vectors import X
+
+NOTES_KEPT = 4
+
+
+class Onlooker:
+    """Make it before the first step."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._senses = Senses(simulation.plan.scenario.fitted_sensors)
+        self._notes: deque[tuple[float, str]] = deque(maxlen=NOTES_KEPT)
+        self._clocks: deque[tuple[float, float]] = deque(maxlen=50)
+        simulation.aircraft.navigation.listeners.append(self._senses.receive)
+        simulation.note_takers.append(lambda t, text: self._notes.append((t, text)))
+
+    def snapshot(self) -> Snapshot:
+        simulation = self._simulation
+        t, aircraft, deck, wind = simulation.clock.t, simulation.aircraft, simulation.ship.deck, simulation.wind
+        estimate, mission = aircraft.navigation.flown.estimate(t), simulation.autopilot.mission
+        spooling_up = isinstance(simulation.autopilot, Builtin) and simulation.autopilot.pilot.controller.spooling_up
+        return Snapshot(
+            t=t,
+            vehicle=Pose(aircraft.body.p_NB, aircraft.body.q_NB),
+            v_NB=aircraft.body.v_NB,
+            rotor_speeds=tuple(aircraft.vehicle.rotor_speeds.tolist()),
+            deck=Pose(deck.p_NB, deck.q_NB),
+            v_ND=deck.v_NB,
+            w_ND_N=deck.w_NB_N,
+            wind_N=rotate(wind.q_NW, X) * wind.speed,
+            estimate=Pose(estimate.p_DB, estimate.q_DB) if estimate.valid else None,
+            phase="spooling up" if spooling_up else mission.phase if mission else "",
+            quiescent=mission.forecast.quiescent if mission and mission.forecast else None,
+            health=self._senses.health(t),
+            insets=self._senses.insets(),
+            notes=tuple(self._notes),
+            touchdown=Touchdown.among(simulation.referee.touchdown),
+            outcome=simulation.outcome,
+            reason=simulation.reason,
+            rate=self._rate(t),
+        )
+
+    def _rate(self, t: float) -> float | None:
+        now = time.perf_counter()
+        self._clocks.append((now, t))
+        then, t_then = self._clocks[0]
+        return (t - t_then) / (now - then) if now > then else None

@@ -1,0 +1,89 @@
+"""Turn a run's folder into a timeline."""
+
+import heapq
+from pathlib import Path
+
+from helideck.viewer.live import NOTES_KEPT
+from helideck.viewer.senses import Senses
+from helideck.viewer.snapshot import Pose, Snapshot, Timeline, Touchdown
+from scenarios.plan import Plan, load
+from scenarios.recording.flight import Flight
+from scenarios.recording.readings import read_reading, vec3
+from scenarios.result import read_result
+from simulator.errors import InputError
+from simulator.frames import bearing, rotate
+from simulator.vectors import Quat, Vec3
+
+_QUIESCENT = "/prediction/quiescent"
+_PICTURED = ("image", "spots")  # of other sensors' topics, only the times are needed
+
+
+def read_run(run: Path) -> tuple[Plan, Timeline]:
+    flight, folder = Flight(run), run.parent if run.is_file() else run
+    plan = load(folder / "scenario.toml")
+    vehicle, deck = (table.tolist() for table in flight.motion())
+    if not deck:
+        raise InputError(f"{run}: the log ends before the first step, so there is nothing to show")
+    story = _Story(flight, plan, folder / "result.json")
+    rotors = {t: tuple(message.velocity.tolist()) for t, message in flight.messages("/actuators")}
+    winds = {t: vec3(message.vector) for t, message in flight.messages("/truth/mean_wind")}
+    estimates = {row[0]: _pose(row) for row in flight.estimate(plan.scenario.estimators.fly_on).tolist()}
+    first_wind_N = bearing(plan.scenario.wind.from_deg) * -plan.scenario.wind.speed_mps
+
+    snapshots = []
+    for vehicle_row, deck_row in zip(vehicle, deck, strict=True):
+        t, deck_pose, last = deck_row[0], _pose(deck_row), deck_row is deck[-1]
+        story.advance(t)
+        snapshot = Snapshot(
+            t=t,
+            vehicle=_pose(vehicle_row),
+            v_NB=Vec3(*vehicle_row[8:11]),
+            rotor_speeds=rotors.get(t, ()),
+            deck=deck_pose,
+            v_ND=Vec3(*deck_row[8:11]),
+            w_ND_N=rotate(deck_pose.q, Vec3(*deck_row[11:14])),
+            wind_N=winds.get(t, first_wind_N),
+            estimate=estimates.get(t),
+            phase=story.phase,
+            quiescent=story.quiescent,
+            health=story.senses.health(t),
+            insets=story.senses.insets(),
+            notes=story.notes,
+            touchdown=story.touchdown if story.touchdown and (last or t >= story.touchdown.time_s) else None,
+            outcome=story.result.outcome if last and story.result else None,
+            reason=story.result.reason if story.result else "",
+        )
+        snapshots.append(snapshot)
+    return plan, Timeline(snapshots)
+
+
+class _Story:
+    """The log's events and readings, told up to a time. A run that was killed has no result."""
+
+    def __init__(self, flight: Flight, plan: Plan, result: Path) -> None:
+        self.result = read_result(result) if result.exists() else None
+        self.touchdown = Touchdown.among(self.result.metrics) if self.result else None
+        self.senses, self.phase = Senses(plan.scenario.fitted_sensors), ""
+        self.notes: tuple[tuple[float, str], ...] = ()
+        self.quiescent: bool | None = None
+        topics = sorted(topic for topic in flight.entries if topic.startswith(("/sensors/", "/events", _QUIESCENT)))
+        self._entries = heapq.merge(*(flight.entries[topic] for topic in topics), key=lambda entry: entry.t)
+        self._next = next(self._entries, None)
+
+    def advance(self, t: float) -> None:
+        while (entry := self._next) and entry.t <= t:
+            self._next = next(self._entries, None)
+            if entry.topic == "/events":
+                text = entry.decode().msg
+                self.notes = (*self.notes, (entry.t, text))[-NOTES_KEPT:]
+                self.phase = text.removeprefix("phase: ") if text.startswith("phase: ") else self.phase
+            elif entry.topic == _QUIESCENT:
+                self.quiescent = bool(entry.decode().data)
+            elif entry.topic.endswith(_PICTURED) and (reading := read_reading(entry)):
+                self.senses.receive(reading)
+            else:
+                self.senses.heard[entry.topic.split("/")[2]] = entry.t
+
+
+def _pose(row: list[float]) -> Pose:
+    return Pose(Vec3(*row[1:4]), Quat(*row[4:8]))

@@ -1,0 +1,28 @@
+"""One whole frame: the scene with the HUD over it."""
+
+from helideck.viewer.gl import Surface
+from helideck.viewer.hud import Captions, Hud
+from helideck.viewer.scene import TRAIL_S, Scene
+from helideck.viewer.snapshot import Snapshot, Timeline
+from scenarios.plan import Plan
+
+SMOOTH = 4
+"""Samples a pixel."""
+
+
+class Picture:
+    """Needs a current OpenGL context."""
+
+    def __init__(self, plan: Plan, samples: int = SMOOTH) -> None:
+        self.scene, self.hud, self.samples = Scene(plan), Hud(plan), samples
+        self._surface = Surface()
+
+    def draw(
+        self, size: tuple[int, int], now: Snapshot, timeline: Timeline, captions: Captions, onto: Surface | None = None
+    ) -> None:
+        """Onto a surface of that size, or else the window."""
+        past = timeline.between(now.t - TRAIL_S, now.t)
+        self._surface.begin(size, self.samples)
+        self.scene.draw(now, past, self.scene.cameras.eye(now), size[0] / size[1])
+        self._surface.copy_to(onto)
+        self.hud.draw(size, now, past, captions)
