@@ -12,7 +12,7 @@ from simulator.frames import from_euler, heading_of, rotate, wrapped
 from simulator.vectors import Array, Vec3, X, Z, clamp, cross, flat, norm, smoothstep, unit
 
 CAMERAS = ("chase", "deck", "onboard", "orbit")
-_NEAR_M, _FAR_M = 0.2, 40_000.0
+_NEAR_M, _FAR_M = 0.2, 200_000.0
 _FOLLOW_S = 0.5
 
 
@@ -90,9 +90,9 @@ class Cameras:
 
     def _orbit(self, now: Snapshot, zoom: float) -> Eye:
         """Round the vehicle from near by, and round the ship from far off."""
-        distance, (x, y, _) = 0.75 * self._hull.length_m * zoom, self._hull.spot_m
-        ship_N = now.deck.place(Vec3(-0.35 * x, -y, 0.0))._replace(z=self._hull.spot_m[2])
-        centre_N = now.vehicle.p + (ship_N - now.vehicle.p) * smoothstep(zoom - 0.15)
+        distance, (x, y, _) = 0.8 * self._hull.length_m * zoom, self._hull.spot_m
+        ship_N = now.deck.place(Vec3(-0.45 * x, -y, 0.0))._replace(z=self._hull.spot_m[2])
+        centre_N = now.vehicle.p + (ship_N - now.vehicle.p) * smoothstep(zoom - 0.1)
         sight_N = _pointing(heading_of(now.deck.q) + self._orbit_bearing, self._orbit_dip)
         p_N = self._dry(now, centre_N - sight_N * distance)
         return Eye(p_N, centre_N - p_N, Z, math.radians(45.0))

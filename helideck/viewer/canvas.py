@@ -2,7 +2,9 @@
 
 import importlib.util
 import math
+import struct
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,12 +17,11 @@ from helideck.viewer.gl import Mesh, Program, Texture
 
 Colour = tuple[float, float, float, float]
 Point = tuple[float, float]
-Quad = tuple[float, ...]
-"""For each of four corners: x and y in pixels, then the place in the texture."""
 
 _ATLAS_PX = 1024
 _SOLID, _EDGE = 1.5 / _ATLAS_PX, 0.5 / _ATLAS_PX  # the atlas begins with one white texel, amid clear ones
-_TRIANGLES = [0, 1, 2, 0, 2, 3]
+_QUAD = struct.Struct("20f")  # each corner's place in pixels and in the texture, then the colour
+_VERTICES = [part for corner in (0, 1, 2, 0, 2, 3) for part in (corner, 4)]
 
 
 class Glyphs:
@@ -37,7 +38,8 @@ class Glyphs:
         self._pixels[..., 3] = 0
         self._pixels[1, 1, 3] = 255
         self._known: dict[tuple[str, int, bool], tuple[float, ...]] = {}
-        self._x, self._y, self._row_height, self._changed = 4, 0, 4, True
+        self._x, self._y, self._row_height = 4, 0, 4
+        self._changed, self.full = True, False
 
     def bind(self) -> None:
         if self._changed:
@@ -59,7 +61,8 @@ class Glyphs:
         if self._x + width >= _ATLAS_PX:
             self._x, self._y, self._row_height = 0, self._y + self._row_height + 1, 0
         if self._y + height >= _ATLAS_PX:
-            self.clear()
+            self.full = True
+            return (0.0,) * 9
         x, y = self._x, self._y
         self._pixels[y : y + height, x : x + width, 3] = np.array(mask, np.uint8).reshape(height, width)
         self._x, self._row_height, self._changed = x + width + 1, max(self._row_height, height), True
@@ -73,14 +76,15 @@ class Canvas:
     def __init__(self) -> None:
         self._program, self._mesh, self._glyphs = Program("canvas"), Mesh((4, 4)), Glyphs()
         self._pictures: dict[str, Texture] = {}
-        self._quads: list[Quad] = []
-        self._colours: list[Colour] = []
+        self._quads: list[bytes] = []
+        self._typeset = lru_cache(256)(self._set_type)  # Most text is the same from frame to frame.
         self.scale, self.width, self.height = 1.0, 0.0, 0.0
 
     def begin(self, size: tuple[int, int]) -> None:
         scale = min(size[0] / SIZE[0], size[1] / SIZE[1])
-        if scale != self.scale:
+        if scale != self.scale or self._glyphs.full:
             self._glyphs.clear()
+            self._typeset.cache_clear()
         self.scale, self.width, self.height = scale, size[0] / scale, size[1] / scale
         self._program.use(size=size, picture=0)
 
@@ -112,11 +116,7 @@ class Canvas:
         self, x: float, y: float, text: str, colour: Colour, size: float = 11, *, bold: bool = False, align: float = 0.0
     ) -> None:
         """`y` is the baseline. `align` is 0 to start at `x`, 0.5 to centre there and 1 to end there."""
-        pen, base = (x - align * self.measure(text, size, bold)) * self.scale, round(y * self.scale)
-        for advance, left, top, right, bottom, u0, v0, u1, v1 in self._glyphs_of(text, size, bold):
-            x0, x1, y0, y1 = round(pen) + left, round(pen) + right, base + top, base + bottom
-            self._add((x0, y0, u0, v0, x1, y0, u1, v0, x1, y1, u1, v1, x0, y1, u0, v1), colour)
-            pen += advance
+        self._quads.append(self._typeset(x, y, text, colour, size, bold, align))
 
     def measure(self, text: str, size: float = 11, bold: bool = False) -> float:
         return sum(glyph[0] for glyph in self._glyphs_of(text, size, bold)) / self.scale
@@ -138,13 +138,18 @@ class Canvas:
         pixels = max(round(size * self.scale), 1)
         return [self._glyphs.glyph(letter, pixels, bold) for letter in text]
 
-    def _add(self, quad: Quad, colour: Colour) -> None:
-        self._quads.append(quad)
-        self._colours.append(colour)
+    def _set_type(self, x: float, y: float, text: str, colour: Colour, size: float, bold: bool, align: float) -> bytes:
+        pen, base, quads = (x - align * self.measure(text, size, bold)) * self.scale, round(y * self.scale), []
+        for advance, left, top, right, bottom, u0, v0, u1, v1 in self._glyphs_of(text, size, bold):
+            x0, x1, y0, y1 = round(pen) + left, round(pen) + right, base + top, base + bottom
+            quads.append(_QUAD.pack(x0, y0, u0, v0, x1, y0, u1, v0, x1, y1, u1, v1, x0, y1, u0, v1, *colour))
+            pen += advance
+        return b"".join(quads)
+
+    def _add(self, corners: tuple[float, ...], colour: Colour) -> None:
+        self._quads.append(_QUAD.pack(*corners, *colour))
 
     def _draw(self) -> None:
-        vertices = np.empty((len(self._quads), 4, 8), np.float32)
-        vertices[..., :4], vertices[..., 4:] = np.reshape(self._quads, (-1, 4, 4)), np.reshape(self._colours, (-1, 1, 4))
-        self._mesh.fill(vertices[:, _TRIANGLES].reshape(-1, 8)).draw()
+        quads = np.frombuffer(b"".join(self._quads), np.float32).reshape(-1, 5, 4)
+        self._mesh.fill(quads[:, _VERTICES].reshape(-1, 8)).draw()
         self._quads.clear()
-        self._colours.clear()

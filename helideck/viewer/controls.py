@@ -54,11 +54,30 @@ ALWAYS = {
 }
 
 _PAD_AXES = ("leftx", "lefty", "rightx", "righty", "lefttrigger", "righttrigger", "dpadx", "dpady")
-_PAD_BUTTONS = ("a", "b", "x", "y", "start", "back", "guide", "leftshoulder", "rightshoulder", "leftstick", "rightstick")
+_PAD_BUTTONS = (
+    "a",
+    "b",
+    "x",
+    "y",
+    "start",
+    "back",
+    "guide",
+    "leftshoulder",
+    "rightshoulder",
+    "leftstick",
+    "rightstick",
+)
 PAD_PUSHES = {f"pad:{axis}{way}": (axis, sign) for axis in _PAD_AXES for way, sign in (("+", 1.0), ("-", -1.0))}
 _SHOWN = {
     **{"up": "↑", "down": "↓", "left": "←", "right": "→", "minus": "−", "equal": "=", "period": "."},
-    **{"bracketleft": "[", "bracketright": "]", "escape": "Esc", "lshift": "Shift", "pageup": "PgUp", "pagedown": "PgDn"},
+    **{
+        "bracketleft": "[",
+        "bracketright": "]",
+        "escape": "Esc",
+        "lshift": "Shift",
+        "pageup": "PgUp",
+        "pagedown": "PgDn",
+    },
 }
 
 
@@ -79,13 +98,20 @@ class Controls:
         """The first, as a person would call it."""
         return next(iter(_shown(self.actions[action].bound)), "(no key)")
 
-    def table(self) -> list[tuple[str, str]]:
-        rows: list[tuple[list[str], str]] = []
-        for bound, meaning in self.actions.values():
-            if meaning:
-                rows.append(([], meaning))
-            rows[-1][0].append(" / ".join(_shown([name for name in bound if not name.startswith("pad:")])))
-        return [(",   ".join(keys) if len(keys) < 3 else f"{keys[0]} … {keys[-1]}", text) for keys, text in rows]
+    def table(self) -> list[tuple[str, str, str]]:
+        """Rows of keys, what they do, and the gamepad's names for the same."""
+        groups: list[list[Action]] = []
+        for action in self.actions.values():
+            if action.meaning:
+                groups.append([])
+            groups[-1].append(action)
+        rows = []
+        for group in groups:
+            keys = [" / ".join(_shown(name for name in each.bound if "pad:" not in name)) for each in group]
+            pads = [name.removeprefix("pad:") for each in group for name in each.bound if "pad:" in name]
+            keys_text = "    ".join(keys) if len(keys) < 3 else f"{keys[0]} … {keys[-1]}"
+            rows.append((keys_text, group[0].meaning, "  ".join(pads)))
+        return [("KEYS", "", "GAMEPAD"), *rows]
 
 
 def read_controls(path: Path | None, actions: Mapping[str, Action], keys: Collection[str]) -> Controls:

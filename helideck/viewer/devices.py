@@ -10,8 +10,11 @@ from pyglet.window import key
 
 from helideck.viewer.controls import PAD_PUSHES, Action, read_controls
 
-_KEYS = {name.lower().lstrip("_"): code for name, code in vars(key).items() if name.isupper() and type(code) is int}
-_KEYS = {name: code for name, code in _KEYS.items() if not name.startswith(("mod_", "motion_"))}
+_KEYS = {
+    name.lower().lstrip("_"): code
+    for name, code in vars(key).items()
+    if type(code) is int and not name.startswith(("MOD_", "MOTION_"))
+}
 _PUSHED = 0.6  # of an axis, for an action that happens once
 
 

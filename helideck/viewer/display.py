@@ -33,8 +33,8 @@ def open_window(title: str, size: tuple[int, int] = SIZE, *, offscreen: bool = F
             from pyglet.gl import Config
             from pyglet.window import Window
 
-            config = Config(major_version=3, minor_version=3, forward_compatible=True, double_buffer=True)
-            return Window(*size, caption=title, resizable=True, visible=False, config=config)  # type: ignore[abstract]
+            config = Config(major_version=3, minor_version=3, forward_compatible=True, double_buffer=True)  # type: ignore[abstract]
+            return Window(*size, caption=title, resizable=True, visible=False, config=config)
     except Exception as error:  # Each platform, library and driver fails with a class of its own.
         advice = _NO_DISPLAY if type(error).__name__ == "NoSuchDisplayException" else _NO_OPENGL
         raise InputError(advice.format(why=str(error).rstrip(".") or type(error).__name__)) from error

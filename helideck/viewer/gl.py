@@ -82,7 +82,9 @@ class Texture:
     def __init__(self, pixels: NDArray[np.uint8], *, tiled: bool = False, mipmaps: bool = False) -> None:
         self._name, self._mipmaps = _new(gl.glGenTextures), mipmaps
         self.fill(pixels)
-        shrinking = gl.GL_LINEAR_MIPMAP_LINEAR if mipmaps else gl.GL_LINEAR
+        # To blend two levels would cost a software renderer a fifth of its frame.
+        levels = gl.GL_LINEAR_MIPMAP_NEAREST if is_software() else gl.GL_LINEAR_MIPMAP_LINEAR
+        shrinking = levels if mipmaps else gl.GL_LINEAR
         gl.glTexParameteri(gl.GL_TEXTURE_2D, gl.GL_TEXTURE_MIN_FILTER, shrinking)
         for axis in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
             gl.glTexParameteri(gl.GL_TEXTURE_2D, axis, gl.GL_REPEAT if tiled else gl.GL_CLAMP_TO_EDGE)
@@ -93,7 +95,9 @@ class Texture:
         layout = gl.GL_RGBA if channels == 4 else gl.GL_RGB
         self.bind()
         gl.glPixelStorei(gl.GL_UNPACK_ALIGNMENT, 1)
-        gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA8, width, height, 0, layout, gl.GL_UNSIGNED_BYTE, data.ctypes.data)
+        gl.glTexImage2D(
+            gl.GL_TEXTURE_2D, 0, gl.GL_RGBA8, width, height, 0, layout, gl.GL_UNSIGNED_BYTE, data.ctypes.data
+        )
         if self._mipmaps:
             gl.glGenerateMipmap(gl.GL_TEXTURE_2D)
 
@@ -121,7 +125,7 @@ class Surface:
         gl.glViewport(0, 0, *size)
 
     def copy_to(self, other: "Surface | None") -> None:
-        """And draw there from now on. None is the window."""
+        """None is the window."""
         target, corners = other._frame if other else 0, (0, 0, *self._shape[:2])
         gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, self._frame)
         gl.glBindFramebuffer(gl.GL_DRAW_FRAMEBUFFER, target)

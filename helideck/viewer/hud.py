@@ -22,7 +22,7 @@ class Captions:
 
     advice: str = ""
     status: str = ""
-    keys: list[tuple[str, str]] = field(default_factory=list)
+    keys: list[tuple[str, str, str]] = field(default_factory=list)
     """The table of keys and what they do, when it is asked for."""
     sensor_keys: list[str] = field(default_factory=list)
     duration: float | None = None
@@ -110,10 +110,11 @@ class Hud:
         canvas.box(_BAR_INSET, y - 2, done, 4, AMBER)
         canvas.box(_BAR_INSET + done - 2, y - 7, 4, 14, WHITE)
 
-    def _draw_keys(self, keys: list[tuple[str, str]]) -> None:
+    def _draw_keys(self, keys: list[tuple[str, str, str]]) -> None:
         canvas, height = self._canvas, 17.0 * len(keys) + 22
-        x, y = canvas.width / 2 - 270, (canvas.height - height) / 2
-        canvas.box(x, y, 540, height, (*PANEL[:3], 0.92))
-        for row, (key, meaning) in enumerate(keys):
-            canvas.text(x + 250, y + 24 + 17 * row, key, AMBER, 11, align=1.0)
-            canvas.text(x + 266, y + 24 + 17 * row, meaning, WHITE if key else DIM, 11)
+        x, y = canvas.width / 2 - 300, (canvas.height - height) / 2 - 16
+        canvas.box(x, y, 600, height, (*PANEL[:3], 0.92))
+        for row, (key, meaning, pad) in enumerate(keys):
+            canvas.text(x + 208, y + 24 + 17 * row, key, AMBER, align=1.0)
+            canvas.text(x + 222, y + 24 + 17 * row, meaning, WHITE)
+            canvas.text(x + 588, y + 24 + 17 * row, pad, DIM, align=1.0)

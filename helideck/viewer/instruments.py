@@ -34,7 +34,9 @@ def wind_over_deck(now: Snapshot, ship_speed_mps: float) -> Vec3:
 def flight(canvas: Canvas, x: float, y: float, plan: Plan, now: Snapshot) -> float:
     """Returns where the panel ends."""
     canvas.box(x, y, WIDTH, 138, PANEL)
-    canvas.text(x + PAD, y + 20, (now.outcome or now.phase or plan.scenario.autopilot.kind).upper(), AMBER, 13, bold=True)
+    canvas.text(
+        x + PAD, y + 20, (now.outcome or now.phase or plan.scenario.autopilot.kind).upper(), AMBER, 13, bold=True
+    )
     rate = "" if now.rate is None else f"{now.rate:.{2 if now.rate < 10 else 0}f} × real time"
     _row(canvas, x, y + 37, f"{now.t:.1f} s", rate, DIM)
     height, closing = gear_height(plan, now), now.v_DB.z
@@ -82,7 +84,9 @@ def plan_view(canvas: Canvas, x: float, y: float, plan: Plan, now: Snapshot) -> 
     scale = 0.9 * radius / max(1.5 * area.circle_m, norm(flat(now.p_DB)))
 
     def at(p: Vec3, per_metre: float = scale) -> Point:
-        return x + WIDTH / 2 + clamp(p.y * per_metre, -76, 76), y + 101 - clamp(p.x * per_metre, -radius - 3, radius + 3)
+        return x + WIDTH / 2 + clamp(p.y * per_metre, -76, 76), y + 101 - clamp(
+            p.x * per_metre, -radius - 3, radius + 3
+        )
 
     (aft, fore), (port, starboard) = area.x_m, area.y_m
     corners = [Vec3(aft, port, 0), Vec3(fore, port, 0), Vec3(fore, starboard, 0), Vec3(aft, starboard, 0)]

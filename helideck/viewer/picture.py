@@ -24,5 +24,5 @@ class Picture:
         past = timeline.between(now.t - TRAIL_S, now.t)
         self._surface.begin(size, self.samples)
         self.scene.draw(now, past, self.scene.cameras.eye(now), size[0] / size[1])
-        self._surface.copy_to(onto)
         self.hud.draw(size, now, past, captions)
+        self._surface.copy_to(onto)

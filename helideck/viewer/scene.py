@@ -14,12 +14,11 @@ from scenarios.plan import Plan
 from ship.sea import Sea
 from simulator.frames import LEVEL, bearing, from_heading, heading_of, matrix, rotate_back
 from simulator.settings import Sun
-from simulator.vectors import Array, ZERO, Z, clamp, flat, norm
+from simulator.vectors import ZERO, Array, Z, clamp, flat, norm
 
 TRAIL_S = 20.0
 _RIPPLE_TILES_M = (9.0, 41.0, 233.0)
 _RIPPLE_SPEEDS_MPS = (0.9, 1.5, 2.6)
-_FASTEST_BLADE_RADPS = 37.0  # any faster, and frames would show blades at random
 _GHOST, _TRAIL, _SHADOW = (0.3, 0.95, 1.0), (1.0, 0.8, 0.3), (0.01, 0.02, 0.05)
 
 # For the sun's elevation in degrees: its light, the zenith and the horizon.
@@ -37,7 +36,6 @@ class Scene:
         self.cameras = Cameras(hull, sea, self._model.reach)
         self._light, self._waves = _light(scenario.sun), water.Waves(sea)
         self._eye_N, self._shared = ZERO, dict[str, Any]()
-        self._angles, self._t = np.arange(len(self._model.rotors), dtype=float), 0.0
 
         self._sky, self._sea, self._solid = Program("sky"), Program("sea"), Program("solid")
         self._plated, self._painted = Program("solid", "PLATED"), Program("solid", "DECK")
@@ -48,18 +46,16 @@ class Scene:
         self._screen = Mesh((2,), np.array([(-1.0, -1.0), (3.0, -1.0), (-1.0, 3.0)]))
         self._surface = Mesh((2, 3), indices=self._waves.triangles)
         self._plating, self._fittings, self._deck = (
-            Mesh(shapes.WIDTHS, build(hull)) for build in (ship_model.plating, ship_model.fittings, ship_model.flight_deck)
+            Mesh(shapes.WIDTHS, build(hull))
+            for build in (ship_model.plating, ship_model.fittings, ship_model.flight_deck)
         )
         self._upperworks = Mesh(shapes.WIDTHS, ship_model.upperworks(hull))
-        self._airframe = Mesh(shapes.WIDTHS, self._model.airframe)
-        self._blades, self._blur = Mesh(shapes.WIDTHS, vehicle_model.blades()), Mesh(shapes.WIDTHS, vehicle_model.blur())
         self._marker = Mesh(shapes.WIDTHS, shapes.glowing(shapes.ring(0.92, 1.0, _TRAIL)))
-        self._line = Mesh(shapes.WIDTHS)
+        self._craft, self._line = Mesh(shapes.WIDTHS), Mesh(shapes.WIDTHS)
 
     def draw(self, now: Snapshot, past: list[Snapshot], eye: Eye, aspect: float) -> None:
         """Near things come first, so that what they hide is never shaded."""
         self._eye_N, self._shared = eye.p_N, {"projection": eye.projection(aspect), "noise": 0, **self._light}
-        self._turn_rotors(now)
         gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT | gl.GL_STENCIL_BUFFER_BIT)
         gl.glEnable(gl.GL_DEPTH_TEST)
         gl.glDepthFunc(gl.GL_LEQUAL)
@@ -69,10 +65,12 @@ class Scene:
         self._draw_sea(now)
         self._sky.use(**self._shared, rays=eye.rays(aspect))
         self._screen.draw()
+        gl.glFlush()  # A software renderer shades all that on other cores, while this one goes on.
 
         gl.glEnable(gl.GL_BLEND)
         gl.glBlendFunc(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA)
         self._solid.use(**self._shared)
+        self._craft.fill(self._model.vertices(now.t, now.rotor_speeds))
         self._draw_shadows(now)
         if self.cameras.name != "onboard":
             self._draw_vehicle(now, past)
@@ -99,7 +97,7 @@ class Scene:
         gl.glDisable(gl.GL_STENCIL_TEST)
 
     def _draw_sea(self, now: Snapshot) -> None:
-        sea, eye_N, centre_N = self._plan.scenario.sea, self._eye_N, flat(now.vehicle.p)
+        sea, eye_N = self._plan.scenario.sea, self._eye_N
         drifts = {}
         for layer, (tile, speed) in enumerate(zip(_RIPPLE_TILES_M, _RIPPLE_SPEEDS_MPS, strict=True)):
             origin_N = eye_N + bearing(sea.from_deg + 35.0 * (-1) ** layer) * (speed * now.t)
@@ -113,14 +111,14 @@ class Scene:
             **self._shared,
             **drifts,
             wake=1,
-            centre=centre_N - eye_N,
+            eye_height=-eye_N.z,
             tiles=_RIPPLE_TILES_M,
             to_wake=to_wake / np.array([[length], [width], [1.0]]),
             ripple=clamp(0.15 + 0.07 * wind, 0.0, 0.85),
             whitecaps=clamp((wind - 2.0) / 7.0, 0.0, 1.3),
             crest=max(sea.height / 2.0, 0.1),
         )
-        self._surface.fill(self._waves.vertices(now.t, centre_N.x, centre_N.y)).draw()
+        self._surface.fill(self._waves.vertices(now.t, eye_N.x, eye_N.y)).draw()
 
     def _draw_shadows(self, now: Snapshot) -> None:
         """Flatten things onto the deck along the sun's rays. The stencil lets each pixel darken once."""
@@ -138,28 +136,21 @@ class Scene:
         self._solid.use(tint=(*_SHADOW, 0.45), flatness=1.0, model=onto_deck @ deck)
         self._upperworks.draw()
         if now.p_DB.z < 0.0:
-            self._draw_parts(now, onto_deck @ self._placed(now.vehicle), (*_SHADOW, 0.55), 1.0)
+            self._draw_craft(onto_deck @ self._placed(now.vehicle), (*_SHADOW, 0.55), 1.0)
         gl.glDisable(gl.GL_STENCIL_TEST)
         gl.glEnable(gl.GL_DEPTH_TEST)
 
     def _draw_vehicle(self, now: Snapshot, past: list[Snapshot]) -> None:
         self._draw_guides(now, past)
-        self._draw_parts(now, self._placed(now.vehicle), (1.0, 1.0, 1.0, 1.0), 0.0)
+        self._draw_craft(self._placed(now.vehicle), (1.0, 1.0, 1.0, 1.0), 0.0)
         if now.estimate:
             # A good estimate lies within the vehicle, and would only discolour it.
             alpha = clamp(1.5 * norm(now.estimate.p - now.p_DB) / self._model.reach, 0.05, 0.4)
-            self._draw_parts(now, self._placed(now.deck.then(now.estimate)), (*_GHOST, alpha), 1.0)
+            self._draw_craft(self._placed(now.deck.then(now.estimate)), (*_GHOST, alpha), 1.0)
 
-    def _draw_parts(self, now: Snapshot, body: Array, tint: tuple[float, ...], flatness: float) -> None:
-        self._solid.use(model=body, tint=tint, flatness=flatness)
-        self._airframe.draw()
-        for rotor, angle, speed in zip(self._model.rotors, self._angles, now.rotor_speeds, strict=False):
-            model = body @ _matrix(Pose(rotor.hub_B, rotor.q_BR * from_heading(angle)), rotor.radius)
-            blurred = clamp(speed / (3.0 * _FASTEST_BLADE_RADPS), 0.0, 1.0)
-            for mesh, alpha in ((self._blades, 1.0 - 0.45 * blurred), (self._blur, blurred)):
-                self._solid.use(model=model, tint=(*tint[:3], tint[3] * alpha))
-                if alpha > 0.01:
-                    mesh.draw()
+    def _draw_craft(self, model: Array, tint: tuple[float, ...], flatness: float) -> None:
+        self._solid.use(model=model, tint=tint, flatness=flatness)
+        self._craft.draw()
 
     def _draw_guides(self, now: Snapshot, past: list[Snapshot]) -> None:
         """The trail, carried along with the ship, and a plumb line down to the deck."""
@@ -180,11 +171,6 @@ class Scene:
             self._solid.use(model=self._placed(foot, 0.7 * self._model.reach), tint=(1.0, 1.0, 1.0, alpha))
             self._marker.draw()
         gl.glDepthMask(True)
-
-    def _turn_rotors(self, now: Snapshot) -> None:
-        for index, (rotor, speed) in enumerate(zip(self._model.rotors, now.rotor_speeds, strict=False)):
-            self._angles[index] += rotor.sense * min(speed, _FASTEST_BLADE_RADPS) * (now.t - self._t)
-        self._t = now.t
 
     def _placed(self, pose: Pose, scale: float = 1.0) -> Array:
         """Measured from the eye, so that single precision is enough however far the ship has sailed."""

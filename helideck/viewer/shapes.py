@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulator.vectors import Array
+from simulator.frames import matrix
+from simulator.vectors import Array, Quat, Vec3
 
 WIDTHS = (3, 3, 4)
 Colour = Sequence[float]
@@ -23,6 +24,14 @@ def painted(points: ArrayLike, normals: ArrayLike, colour: Colour) -> Array:
 def glowing(vertices: Array) -> Array:
     """The same shape, giving its own light."""
     return vertices * np.repeat([1.0, 0.0, 1.0], WIDTHS)
+
+
+def moved(vertices: Array, p_AX: Vec3, q_AX: Quat, scale: float, alpha: float) -> Array:
+    """A shape in X, scaled, faded and expressed in A."""
+    R_XA, result = np.array(matrix(q_AX)), vertices.copy()
+    result[:, :3], result[:, 3:6] = vertices[:, :3] @ (R_XA * scale) + np.array(p_AX), vertices[:, 3:6] @ R_XA
+    result[:, -1] *= alpha
+    return result
 
 
 def polygon(corners: ArrayLike, normal: ArrayLike, colour: Colour) -> Array:
@@ -70,12 +79,15 @@ def ribbon(points: Array, width_rad: float, colour: Colour, alphas: Array) -> Ar
     return vertices[(2 * np.arange(len(points) - 1)[:, None] + np.array([0, 1, 3, 2])[_QUAD]).ravel()]
 
 
-def _skin(rims: Array, normals: Array, colour: Colour) -> Array:
-    """Join each closed rim to the next."""
-    index = np.arange(rims.shape[0] * rims.shape[1]).reshape(rims.shape[:2])
+def joined(rims: int, sides: int) -> Array:
+    """The corners of the triangles that join each closed rim of points to the next."""
+    index = np.arange(rims * sides).reshape(rims, sides)
     turned = np.roll(index, -1, axis=1)
-    order = np.stack([index[:-1], turned[:-1], turned[1:], index[1:]], axis=-1)[..., _QUAD].ravel()
-    return painted(rims, normals, colour)[order]
+    return np.stack([index[:-1], turned[:-1], turned[1:], index[1:]], axis=-1)[..., _QUAD].ravel()
+
+
+def _skin(rims: Array, normals: Array, colour: Colour) -> Array:
+    return painted(rims, normals, colour)[joined(*rims.shape[:2])]
 
 
 def _spokes(axis: Array, count: int) -> Array:

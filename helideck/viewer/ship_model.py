@@ -14,7 +14,7 @@ from helideck.viewer.shapes import WIDTHS, Colour, box, ellipsoid, glowing, poly
 from ship.hull import LINE_WIDTH_M, markings, solids
 from ship.settings import Hull
 from simulator.solids import Solid
-from simulator.vectors import Array
+from simulator.vectors import Array, Vec3
 
 _GREY, _DECK, _DARK, _WHITE = (0.70, 0.72, 0.73), (0.36, 0.38, 0.40), (0.16, 0.17, 0.19), (0.92, 0.92, 0.90)
 _SHADE, _GLASS, _BEACON = (0.56, 0.58, 0.60), (0.08, 0.14, 0.19), (1.0, 0.3, 0.22)
@@ -101,7 +101,7 @@ def _nets(hull: Hull) -> Iterator[Array]:
     (aft, fore), (port, starboard) = hull.flight_deck.x_m, hull.flight_deck.y_m
     corners = np.array([(fore, port, 0.02), (aft, port, 0.02), (aft, starboard, 0.02), (fore, starboard, 0.02)])
     for (start, end), outward in zip(pairwise(corners), (_PORT, _AFT, _STARBOARD), strict=True):
-        reach = np.multiply(outward, 1.3) + (0.0, 0.0, -0.15)
+        reach = np.add(np.multiply(outward, 1.3), (0.0, 0.0, -0.15))
         yield from _rail(start, end, reach, 4)
 
 
@@ -130,22 +130,24 @@ def _row(count: int, fill: float) -> list[Span]:
     return [((i + 1 - fill / 2) / (count + 1), (i + 1 + fill / 2) / (count + 1)) for i in range(count)]
 
 
-def _roof(solid: Solid) -> tuple[Array, float, float]:
+def _roof(solid: Solid) -> tuple[Vec3, float, float]:
     """The middle of a solid's top, and its length and width."""
     top = solid.points[solid.points[:, 2] < solid.points[:, 2].min() + 1e-6]
-    return top.mean(axis=0), float(np.ptp(top[:, 0])), float(np.ptp(top[:, 1]))
+    return Vec3(*top.mean(axis=0).tolist()), float(np.ptp(top[:, 0])), float(np.ptp(top[:, 1]))
 
 
 def _roof_rails(solid: Solid) -> Iterator[Array]:
     middle, length, width = _roof(solid)
-    corners = middle + np.array([(1, -1, 0), (-1, -1, 0), (-1, 1, 0), (1, 1, 0)]) * (length / 2.03, width / 2.03, 0)
+    corners = np.array(
+        [middle + Vec3(x * length, y * width, 0) / 2.03 for x, y in ((1, -1), (-1, -1), (-1, 1), (1, 1))]
+    )
     for start, end in pairwise(corners):
         yield from _rail(start, end, np.array([0.0, 0.0, -1.0]), 2)
 
 
-def _dome(foot: Array, radius: float) -> Iterator[Array]:
-    yield rod(foot, foot - (0, 0, radius), 0.55 * radius, _GREY)
-    yield ellipsoid(foot - (0, 0, 1.6 * radius), (radius,) * 3, _WHITE)
+def _dome(foot: Vec3, radius: float) -> Iterator[Array]:
+    yield rod(foot, foot - Vec3(0, 0, radius), 0.55 * radius, _GREY)
+    yield ellipsoid(foot - Vec3(0, 0, 1.6 * radius), (radius,) * 3, _WHITE)
 
 
 def _hull(solid: Solid) -> Iterator[Array]:
@@ -164,44 +166,44 @@ def _hangar(solid: Solid) -> Iterator[Array]:
         yield from _panels(solid, side, _row(3, 0.4), (0.55, 0.75), _DECK)
     middle, length, width = _roof(solid)
     yield from _roof_rails(solid)
-    yield box(middle + (-0.25 * length, 0, -0.9), (3.0, 2.4, 1.8), _GREY, taper=0.65)
-    yield rod(middle + (-0.25 * length, 0, -1.2), middle + (-0.25 * length - 3.4, 0, -2.0), 0.09, _DARK)
-    for side in (-1, 1):
-        yield from _dome(middle + (0.25 * length, side * 0.33 * width, 0), 1.0)
+    yield box(middle + Vec3(-0.25 * length, 0, -0.9), (3.0, 2.4, 1.8), _GREY, taper=0.65)
+    yield rod(middle + Vec3(-0.25 * length, 0, -1.2), middle + Vec3(-0.25 * length - 3.4, 0, -2.0), 0.09, _DARK)
+    for sign in (-1, 1):
+        yield from _dome(middle + Vec3(0.25 * length, sign * 0.33 * width, 0), 1.0)
 
 
 def _deckhouse(solid: Solid) -> Iterator[Array]:
     middle, length, width = _roof(solid)
-    funnel = middle + (-0.1 * length, 0, 0)
-    yield box(funnel - (0, 0, 2.2), (0.19 * length, 0.45 * width, 4.4), _GREY, taper=0.75)
-    yield box(funnel - (0, 0, 4.7), (0.13 * length, 0.3 * width, 0.6), _DARK)
+    funnel = middle + Vec3(-0.1 * length, 0, 0)
+    yield box(funnel - Vec3(0, 0, 2.2), (0.19 * length, 0.45 * width, 4.4), _GREY, taper=0.75)
+    yield box(funnel - Vec3(0, 0, 4.7), (0.13 * length, 0.3 * width, 0.6), _DARK)
     yield from _roof_rails(solid)
     for side in (_PORT, _STARBOARD):
         yield from _panels(solid, side, [(0.41, 0.59)], (0.2, 0.85), _DECK)  # the boat bay
         yield from _panels(solid, side, [(0.12, 0.14), (0.27, 0.29), (0.71, 0.73), (0.86, 0.88)], (0.05, 0.5), _SHADE)
         for raft in range(3):
-            centre = funnel + (1.9 * raft - 2.0, 0.44 * width * side[1], -0.5)
-            yield rod(centre - (0.7, 0, 0), centre + (0.7, 0, 0), 0.38, _WHITE)
+            centre = funnel + Vec3(1.9 * raft - 2.0, 0.44 * width * side[1], -0.5)
+            yield rod(centre - Vec3(0.7, 0, 0), centre + Vec3(0.7, 0, 0), 0.38, _WHITE)
 
 
 def _bridge(solid: Solid) -> Iterator[Array]:
     for side, count in ((_FORE, 9), (_PORT, 10), (_STARBOARD, 10), (_AFT, 4)):
         yield from _panels(solid, side, _row(count, 0.8), (0.58, 0.82), _GLASS)
     middle, length, _ = _roof(solid)
-    yield from _dome(middle + (0.3 * length, 0, 0), 1.1)
+    yield from _dome(middle + Vec3(0.3 * length, 0, 0), 1.1)
 
 
 def _mast(solid: Solid) -> Iterator[Array]:
     top, length, _ = _roof(solid)
     height = float(np.ptp(solid.points[:, 2]))
-    yield rod(top, top - (0, 0, 0.35 * height), 0.12, _DECK, sides=5)
-    yield box(top - (0, 0, 0.8), (0.5, 2.0 * length + 1.0, 0.8), _DARK)
+    yield rod(top, top - Vec3(0, 0, 0.35 * height), 0.12, _DECK, sides=5)
+    yield box(top - Vec3(0, 0, 0.8), (0.5, 2.0 * length + 1.0, 0.8), _DARK)
     for drop, reach in ((0.15, 0.26), (0.4, 0.36)):
-        yard = top + (0, 0, drop * height)
+        yard = top + Vec3(0, 0, drop * height)
         yield box(yard, (0.35, 2.0 * reach * height, 0.25), _SHADE)
         for side in (-1, 1):
-            tip = yard + (0, side * reach * height, 0)
-            yield rod(tip, tip - (0, 0, 1.6), 0.07, _DECK, sides=4)
+            tip = yard + Vec3(0, side * reach * height, 0)
+            yield rod(tip, tip - Vec3(0, 0, 1.6), 0.07, _DECK, sides=4)
 
 
 def _aft_mast(solid: Solid) -> Iterator[Array]:
@@ -211,7 +213,7 @@ def _aft_mast(solid: Solid) -> Iterator[Array]:
 
 def _gun(solid: Solid) -> Iterator[Array]:
     top, length, _ = _roof(solid)
-    yield rod(top + (0, 0, 1.2), top + (length + 4.0, 0, -0.2), 0.13, _DECK)
+    yield rod(top + Vec3(0, 0, 1.2), top + Vec3(length + 4.0, 0, -0.2), 0.13, _DECK)
 
 
 _FITTINGS: dict[str, Callable[[Solid], Iterator[Array]]] = {

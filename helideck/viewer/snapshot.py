@@ -43,9 +43,9 @@ class Touchdown(NamedTuple):
 
     @property
     def score(self) -> int:
-        """Out of 100. A miss of 1.5 m, a speed 1.5 m/s over a gentle 0.3, or a tilt of 20° each leaves 1/e of it."""
-        faults = (self.error_m / 1.5, max(self.closing_speed_mps - 0.3, 0.0) / 1.5, self.tilt_deg / 20.0)
-        return round(100.0 * math.exp(-sum(faults)))
+        """Out of 100. A miss of 1 m, a speed 1 m/s over a gentle 0.3, or a tilt of 15° each leaves 1/e of it."""
+        fault = math.hypot(self.error_m, max(self.closing_speed_mps - 0.3, 0.0), self.tilt_deg / 15.0)
+        return round(100.0 * math.exp(-(fault**2)))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,46 +5,44 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from helideck.viewer.shapes import joined
 from ship.sea import Sea
 from ship.settings import Hull
 from simulator.vectors import Array
 
-_RINGS, _FINEST_M, _GROWTH = 72, 1.0, 0.06
-_HORIZON_M = (1500.0, 5000.0, 25_000.0)
+_SPOKES, _FINEST_M, _HORIZON_M = 96, 1.2, 15_000.0
+_COARSENING_M = 4000.0  # Far rings are seen edge on, so they can be wider than they are between spokes.
 _NOISE_PX = 256
 _KELVIN = math.tan(math.radians(19.47))
 
 
 class Waves:
-    """The model's own sum of waves, on a north-east grid that is fine at its centre and reaches the horizon.
+    """The model's own sum of waves, on rings round the eye that widen out to the horizon.
 
-    On such a grid exp(−i k · x) is a north factor times an east one, so the whole sum is one product of matrices.
-    A wave fades out where the grid grows too coarse for it, or it would shimmer.
+    The rings move as one, so each wave's phase at each point, against that at the centre, is worked out once.
+    A wave fades out where the rings grow too coarse for it, or it would shimmer.
     """
 
     def __init__(self, sea: Sea) -> None:
-        self._sea = sea
-        outward = np.array([*_FINEST_M / _GROWTH * np.sinh(_GROWTH * np.arange(1, _RINGS + 1)), *_HORIZON_M])
-        axis = np.concatenate([-outward[::-1], [0.0], outward])
-
-        def factor(k: Array) -> Array:
-            carried = np.exp(-(np.minimum(np.abs(np.outer(np.gradient(axis), k)) / 2.2, 1.4) ** 8))
-            return (carried * np.exp(-1j * np.outer(axis, k))).astype(np.complex64)
-
-        self._north, east = factor(sea.k_north), factor(sea.k_east)
-        # Height, slope to the north and slope to the east, each as the real matrix that takes a real part.
-        kinds = np.stack([east, -1j * sea.k_north * east, -1j * sea.k_east * east], axis=1).astype(np.complex64)
-        self._east = np.ascontiguousarray(kinds.conj()).view(np.float32).reshape(3 * len(axis), -1).T
-        self._vertices = np.zeros((len(axis), len(axis), 5), np.float32)
-        self._vertices[..., 0], self._vertices[..., 1] = axis[:, None], axis[None, :]
-        corner = np.arange(len(axis) ** 2).reshape(len(axis), -1)[:-1, :-1].reshape(-1, 1)
-        self.triangles = corner + np.array([0, 1, len(axis), 1, len(axis) + 1, len(axis)])
+        self._sea, radii = sea, [0.0]
+        while radii[-1] < _HORIZON_M:
+            radii.append(radii[-1] + max(_FINEST_M, radii[-1] * (math.tau / _SPOKES + radii[-1] / _COARSENING_M)))
+        bearings = np.linspace(0.0, math.tau, _SPOKES, endpoint=False)
+        north, east, half = np.outer(radii, np.cos(bearings)), np.outer(radii, np.sin(bearings)), _SPOKES // 2
+        turn_a_step = np.outer(np.gradient(radii), np.hypot(sea.k_north, sea.k_east))
+        carried = np.exp(-(np.minimum(turn_a_step / 2.2, 1.4) ** 8))
+        lags = np.multiply.outer(north[:, :half], sea.k_north) + np.multiply.outer(east[:, :half], sea.k_east)
+        self._even, self._odd = ((carried[:, None] * wave(lags)).astype(np.float32) for wave in (np.cos, np.sin))
+        self._vertices = np.dstack([north, east, np.zeros((*north.shape, 3))]).astype(np.float32)
+        self.triangles = joined(len(radii), _SPOKES)
 
     def vertices(self, t: float, north: float, east: float) -> Array:
-        """For each point of the grid about a centre: its offset, its height and its two slopes."""
-        phasors = self._sea.phasors(np.array([t]), np.array([north]), np.array([east])).astype(np.complex64)
-        sums = (self._north * phasors).view(np.float32) @ self._east
-        self._vertices[..., 2:] = sums.reshape(len(sums), -1, 3)
+        """For each point of the rings about a centre: its offset, its height, and its slopes north and east."""
+        sea = self._sea
+        height = sea.phasors(np.array([t]), np.array([north]), np.array([east]))[0]
+        phasors = np.column_stack([height, -1j * sea.k_north * height, -1j * sea.k_east * height])
+        even, odd = self._even @ phasors.real.astype(np.float32), self._odd @ phasors.imag.astype(np.float32)
+        self._vertices[..., 2:] = np.hstack([even + odd, even - odd])  # opposite spokes have opposite lags
         return self._vertices.reshape(-1, 5)
 
 
@@ -59,7 +57,7 @@ def noise_texture(from_deg: float) -> NDArray[np.uint8]:
         band = k**-power * np.exp(-((longest / k) ** 2) - (k / shortest) ** 2)
         return band * np.fft.fft2(random.standard_normal(k.shape))
 
-    ripples = field(2.1, 4.0, 60.0) * (0.25 + along**2)
+    ripples = field(1.95, 4.0, 70.0) * (0.55 + along**2)
     spectra = (1j * north * ripples, 1j * east * ripples, field(1.0, 4.0, 90.0), field(1.65, 3.0, 100.0))
     channels = np.stack([np.fft.ifft2(spectrum).real for spectrum in spectra], axis=-1)
     channels -= channels.mean(axis=(0, 1))

@@ -1,7 +1,7 @@
 // The model's waves shape the surface. Ripples, whitecaps and the wake only shade it.
 
-uniform vec3 centre;           // of the grid, on the mean surface
-uniform vec3 tiles;            // the size of each layer of ripples
+uniform float eye_height;
+uniform vec3 tiles;  // the size of each layer of ripples
 uniform vec2 drift_0, drift_1, drift_2;
 uniform mat3 to_wake;
 uniform float ripple, whitecaps, crest;
@@ -15,7 +15,7 @@ layout(location = 1) in vec3 height_and_slope;
 
 void main() {
     wave = height_and_slope;
-    p_N = centre + vec3(offset, -wave.x);
+    p_N = vec3(offset, eye_height - wave.x);
     in_wake = (to_wake * vec3(p_N.xy, 1.0)).xy;
     gl_Position = projection * vec4(p_N, 1.0);
 }
@@ -46,7 +46,7 @@ void main() {
     water = mix(water, vec3(0.06, 0.30, 0.36), stirred.g * (0.75 + middle.z));
     vec3 colour = mix(water * daylight, sky(mirrored), reflectance) * (1.0 - stirred.b);
     float off_sun = 1.0 - dot(mirrored, sun_N);
-    colour += sunlight * (reflectance * 0.00016 / (off_sun * off_sun + 0.000006)) * (1.0 - stirred.b);
+    colour += sunlight * (reflectance * 0.00022 / (off_sun * off_sun + 0.00002)) * (1.0 - stirred.b);
 
     float froth = 0.5 + 0.55 * fine.z + 0.75 * middle.z;
     float breaking = whitecaps * clamp(0.45 * high + 2.6 * broad.z - 0.55, 0.0, 1.0);
