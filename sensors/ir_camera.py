@@ -15,7 +15,7 @@ from simulator.frames import rotate, rotate_back
 from simulator.kernel import formula, kernel
 from simulator.solids import cast, face_normal
 from simulator.state import Matrix, Struct
-from simulator.streams import Stream, generator, normal, uniform
+from simulator.streams import Stream, generator, normal, skip_to_block, uniform
 from simulator.vectors import Vec3, clamp, cross, dot, norm, unit, vec
 
 Pixels = NDArray[np.uint8]
@@ -70,9 +70,12 @@ def _render(camera: IrState, noise: NDArray[np.int8], image: Pixels) -> None:
     aim(view)
     paint(view, _shades(view), image)
     for i in range(len(camera.beacons_D)):
+        skip_to_block(camera.stream)  # so that one more lit pixel does not change the noise of every later light
         _draw_beacon(camera, vec(camera.beacons_D[i], 0), image)
+    skip_to_block(camera.stream)
     if view.sun_N.z < 0.0:
         _draw_sunlight(camera, image)
+    skip_to_block(camera.stream)
     levels, window = image.reshape(image.size), noise[int(uniform(camera.stream) * _SPARE_NOISE) :]
     for i in range(len(levels)):
         levels[i] = min(max(int(levels[i]) + int(window[i]), 0), 255)

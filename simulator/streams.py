@@ -30,6 +30,12 @@ class Stream(Struct):
 
 
 @formula
+def skip_to_block(stream: Stream) -> None:
+    """Go on to the next block of 2³² numbers, so that what follows does not depend on how many came before."""
+    stream.drawn = ((stream.drawn >> 32) + 1) << 32
+
+
+@formula
 def uniform(stream: Stream) -> float:
     """A number between 0 and 1, both excluded."""
     stream.drawn += 1
