@@ -32,6 +32,15 @@ class Bounds(Settings):
         return value is not None and (self.min is None or value >= self.min) and (self.max is None or value <= self.max)
 
 
+class SuccessRate(Settings):
+    """For `helideck test` and `sweep`: the share of runs that must meet the other expectations."""
+
+    min: float = Field(gt=0, le=1)
+    """The least share that passes."""
+    seeds: int = Field(20, ge=1, le=100_000)
+    """How many seeds `helideck test` runs, counting up from the scenario's own."""
+
+
 class Expectations(Settings):
     """What makes the run pass. Any other key names a metric: `"touchdown.error_m" = { max = 0.5 }`."""
 
@@ -40,10 +49,16 @@ class Expectations(Settings):
 
     outcome: Outcome | None = None
     """By default `landed` for a mission that lands, and `completed` for any other."""
+    success_rate: SuccessRate | None = None
 
     @property
     def bounds(self) -> dict[str, Bounds]:
         return self.__pydantic_extra__ or {}
+
+    @property
+    def least_rate(self) -> float:
+        """The share of runs that must pass."""
+        return self.success_rate.min if self.success_rate else 1.0
 
     def check(self, estimators: Sequence[str]) -> None:
         known = metric_names(estimators)

@@ -1,0 +1,104 @@
+"""Many runs as a person at a terminal sees them: progress, a line for each verdict, and a clean stop."""
+
+import signal
+import time
+from collections import Counter
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+from scenarios.batch.cluster import run_on_cluster
+from scenarios.batch.journal import Journal
+from scenarios.batch.local import run_cases
+from scenarios.batch.suite import Verdict
+from scenarios.batch.sweep import Sweep
+from simulator.errors import InputError, RunError
+
+console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+_LABELS = {
+    "passed": ("PASSED ", "bold green"),
+    "skipped": ("SKIPPED", "yellow"),
+    "failed": ("FAILED ", "bold red"),
+    "invalid": ("INVALID", "bold red"),
+    "broken": ("BROKEN ", "bold red"),
+}
+_QUIET_S = 10.0  # between lines of progress, where there is no terminal to draw a bar on
+
+
+def show_verdicts(coming: Generator[Verdict]) -> list[Verdict]:
+    """Print each as it comes. A signal ends the list with a broken one, so that no report of it can pass."""
+    verdicts = []
+
+    def show(verdict: Verdict) -> None:
+        verdicts.append(verdict)
+        summary = verdict.summary.removeprefix(f"{verdict.source}: ")
+        console.print(Text(*_LABELS[verdict.status]) + Text(f" {verdict.source}: {summary}", "not bold default"))
+        for line in verdict.details:
+            console.print(f"          {line}")
+
+    try:
+        with _sigterm_interrupts(), closing(coming):
+            for verdict in coming:
+                show(verdict)
+    except KeyboardInterrupt as stop:
+        show(Verdict("helideck test", "interrupted", "broken", f"{_cause(stop)} before all scenarios had run"))
+    console.print(", ".join(f"{count} {status}" for status, count in Counter(v.status for v in verdicts).items()))
+    return verdicts
+
+
+def run_sweep(sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None, *, overwrite: bool) -> Journal:
+    """Make the runs that the folder lacks. Raises RunError if it is stopped."""
+    if cluster is not None and jobs is not None:
+        raise InputError("--jobs is for local processes; with --cluster, its workers decide how many runs go at once")
+    try:
+        with _sigterm_interrupts():
+            journal = Journal(folder, sweep, overwrite=overwrite)
+            try:
+                _fill(journal, jobs, cluster)
+            finally:
+                journal.write_table()
+    except (KeyboardInterrupt, OSError, RunError) as error:
+        cause = f"cannot write to {folder}: {error.strerror}" if isinstance(error, OSError) else _cause(error)
+        raise RunError(f"{cause}\nThe finished runs are kept in {folder}; the same command resumes.") from error
+    return journal
+
+
+def _fill(journal: Journal, jobs: int | None, cluster: str | None) -> None:
+    total, done = len(journal.sweep), len(journal)
+    console.print(f"Resuming: {done} of {total} runs are done." if done else f"Runs to make: {total}.")
+    if done == total:
+        return
+    cases, failed, last_line = journal.missing(), sum(not r.passed for _, r in journal.results()), time.monotonic()
+    results = run_cases(cases, jobs) if cluster is None else run_on_cluster(cases, cluster, console.print)
+    columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}"), TimeRemainingColumn())
+    progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    with progress, closing(results):
+        bar = progress.add_task("", total=total, completed=done)
+        for number, result in results:
+            journal.add(number, result)
+            done, failed = done + 1, failed + (not result.passed)
+            progress.update(bar, completed=done, description=f"{failed} failed")
+            if not console.is_terminal and (done == total or time.monotonic() > last_line + _QUIET_S):
+                last_line = time.monotonic()
+                console.print(f"{done}/{total} runs, {failed} failed")
+
+
+@contextmanager
+def _sigterm_interrupts() -> Iterator[None]:
+    def interrupt(number: int, frame: object) -> None:
+        raise KeyboardInterrupt("stopped by SIGTERM")
+
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _cause(error: BaseException) -> str:
+    return str(error) or "stopped by SIGINT"

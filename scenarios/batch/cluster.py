@@ -1,0 +1,93 @@
+"""Run many plans on a Dask cluster, whose workers need share no disk with this machine."""
+
+import tempfile
+import threading
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomli_w
+
+from scenarios.batch.worker import aborted, prepare, run_plan
+from scenarios.layers import map_files
+from scenarios.plan import Plan, load
+from scenarios.result import Result
+from simulator.errors import InputError, RunError
+
+Tag = TypeVar("Tag")
+
+_CONNECT_S = 10.0
+_AHEAD = 2  # runs given to the scheduler for each of its threads, so that no worker waits for us
+_one_at_a_time = threading.Lock()  # a run holds the interpreter, so a worker's threads would gain nothing
+
+
+def run_on_cluster(
+    cases: Iterable[tuple[Tag, Plan]], address: str, say: Callable[[str], None]
+) -> Generator[tuple[Tag, Result]]:
+    """As `run_cases`. The scheduler gives the run of a worker that dies to another."""
+    client = _connect(address)
+    from distributed import KilledWorker, as_completed
+
+    waiting, finished = iter(cases), as_completed(loop=client.loop)
+    under_way: dict[str, tuple[Tag, Plan]] = {}
+    contents: dict[str, Any] = {}
+
+    def submit(tag: Tag, plan: Plan) -> None:
+        files: dict[str, Any] = {}
+
+        def send(file: str) -> str:
+            if file not in contents:  # as a task's result, which the scheduler can make again if its worker dies
+                contents[file] = client.submit(bytes, Path(file).read_bytes())
+            name = f"./{len(files)}-{Path(file).name}"
+            files[name] = contents[file]
+            return name
+
+        future = client.submit(_run_sent, tomli_w.dumps(map_files(plan.document(), send)), files, pure=False)
+        under_way[future.key] = tag, plan
+        finished.add(future)
+
+    def top_up() -> None:
+        room = _AHEAD * max(1, sum(client.nthreads().values())) - len(under_way)
+        for case in islice(waiting, max(0, room)):
+            submit(*case)
+
+    try:
+        if not client.nthreads():
+            say(f"{address} has no workers yet; waiting for one.")
+            client.wait_for_workers(1)
+        top_up()
+        for future in finished:
+            tag, plan = under_way.pop(future.key)
+            try:
+                result = future.result()
+            except KilledWorker as error:
+                result = aborted(plan, f"its worker died {error.allowed_failures + 1} times")
+            yield tag, result
+            top_up()
+    except (Exception, CancelledError) as error:  # a run's own errors are in its result, so this is the cluster's
+        raise RunError(f"the cluster at {address} failed: {error or type(error).__name__}") from error
+    finally:
+        client.close(timeout=_CONNECT_S)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--cluster needs Dask: pip install 'helideck[cluster]'") from None
+    try:
+        return Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f"--cluster {address}: expected an address such as tcp://127.0.0.1:8786") from error
+    except OSError as error:
+        raise RunError(f"--cluster {address}: no Dask scheduler answered in {_CONNECT_S:g} s") from error
+
+
+def _run_sent(scenario: str, files: dict[str, bytes]) -> Result:
+    with _one_at_a_time, tempfile.TemporaryDirectory(prefix="helideck-") as folder:
+        for name, content in {**files, "scenario.toml": scenario.encode()}.items():
+            Path(folder, name).write_bytes(content)
+        prepare()
+        return run_plan(load(Path(folder, "scenario.toml")))
