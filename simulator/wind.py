@@ -28,6 +28,11 @@ class Wind(Struct):
         super().__init__(roughness=settings.roughness_m, turbulent=settings.turbulence == "dryden")
         self.blow(settings.speed_mps, settings.from_deg)
 
+    @property
+    def mean_N(self) -> Vec3:
+        """The air's mean velocity at 20 ft."""
+        return rotate(self.q_NW, X) * self.speed
+
     def blow(self, speed_mps: float, from_deg: float) -> None:
         self.speed = speed_mps
         self.q_NW = from_heading(math.radians(from_deg + 180.0))

@@ -15,6 +15,7 @@ def run(
     out: Out = None,
     no_log: Annotated[bool, typer.Option("--no-log", help="Leave no run.mcap and no report.")] = False,
     overwrite: Overwrite = False,
+    view: Annotated[bool, typer.Option("--view", help="Watch it in a window, which cannot slow it.")] = False,
     binary: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Start this PX4 or ArduPilot, and stop it.")
     ] = None,
@@ -28,7 +29,14 @@ def run(
     from scenarios.autopilots import attach, starting
 
     autopilot = starting(binary, plan.scenario.autopilot) if binary else attach
-    raise typer.Exit(fly(plan, out, overwrite=overwrite, log=not no_log, autopilot=autopilot))
+    if not view:
+        raise typer.Exit(fly(plan, out, overwrite=overwrite, log=not no_log, autopilot=autopilot))
+
+    from helideck.viewer.watching import watching
+
+    with watching(plan) as drive:
+        status = fly(plan, out, overwrite=overwrite, log=not no_log, autopilot=autopilot, drive=drive)
+    raise typer.Exit(status)
 
 
 COMMANDS = {"run": run}

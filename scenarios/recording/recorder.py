@@ -67,6 +67,8 @@ class Recorder:
         self._vehicle = stamped(log, "/truth/vehicle", odometry, WORLD, *ODOMETRY, child_frame_id=BODY)
         self._ship = stamped(log, "/truth/deck", odometry, WORLD, *ODOMETRY, child_frame_id=DECK)
         self._wind = stamped(log, "/truth/wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
+        self._weather = simulation.wind
+        self._mean_wind = stamped(log, "/truth/mean_wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
         counts = {"effort": len(vehicle.commands), "velocity": len(vehicle.rotor_speeds)}
         self._actuators = stamped(log, "/actuators", "sensor_msgs/msg/JointState", BODY, *counts, **counts)
         self._transforms = log.topic("/tf", _moving_frames())
@@ -91,6 +93,7 @@ class Recorder:
         self._ship(t, *time, *deck)
         self._transforms(t, *time, *vehicle[:7], *time, *deck[:7])
         self._wind(t, *time, *aircraft.airflow.air.v_N)
+        self._mean_wind(t, *time, *self._weather.mean_N)
         self._actuators(t, *time, *aircraft.vehicle.commands.tolist(), *aircraft.vehicle.rotor_speeds.tolist())
         for write, estimator in self._estimates:
             write(t, estimator.estimate(t))
