@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from autopilot.companion.px4 import Px4
@@ -16,7 +17,7 @@ from simulator.errors import RunError
 
 _SIMULATOR = (1, 51)  # the system and component that PX4's other simulators use
 _OFFBOARD_PORT, _PAYLOAD_PORT = 14540, 14030
-_FIRST_ANSWER_S = 30.0
+_FIRST_ANSWER_S, _CATCH_UP_S = 30.0, 0.5
 _GENERIC_QUADROTOR = "10016"
 _NO_LOG = {"SDLOG_MODE": -1}
 
@@ -39,15 +40,12 @@ class _Px4Link(Outside):
         self._began = self.simulation.clock.t
 
     def _on_controls(self, message: Message) -> None:
-        if self._is_repeat(message):
+        if 0 < message.time_usec <= self._last_stamp:  # a repeat
             return
         self._answers, self._last_stamp = self._answers + 1, message.time_usec
         armed = message.mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED
         controls = message.controls[: len(self.commands)]
         self.commands[:] = [min(each, 1.0) if armed and 0.0 < each < math.inf else 0.0 for each in controls]
-
-    def _is_repeat(self, message: Message) -> bool:
-        return bool(0 < message.time_usec <= self._last_stamp)
 
     def _check_has_answered(self, t: float, hint: str = "") -> None:
         if not self._answers and (t - self._began > _FIRST_ANSWER_S or self.is_last(t)):
@@ -82,20 +80,20 @@ class Px4Sitl(_Px4Link):
 
     def _trade(self, t: float) -> None:
         before, has_imu = self._answers, self._sensors.send(self._say, t)
-
-        def answered(seconds: float) -> bool:
-            self._channel.read(seconds)
-            return self._answers > before
-
         if not (self._in_step and has_imu):
             # PX4 boots on our clock and says nothing until it has, so waiting for an answer would be for ever.
-            deadline = time.monotonic() + self.period
-            while not answered(max(0.0, deadline - time.monotonic())) and time.monotonic() < deadline:
-                pass
-            self._in_step = has_imu and self._answers > before
+            self._in_step = self._read_until(lambda: self._answers > before, self.period) and has_imu
+            if self._in_step:  # It may have samples in hand, and would stay that far behind.
+                self._read_until(lambda: self._last_stamp >= round(t * 1e6), _CATCH_UP_S)
             self._check_has_answered(t)
         elif not self.is_last(t):
-            self.await_answer(answered)
+            self.await_answer(lambda seconds: self._channel.read(seconds) and self._answers > before)
+
+    def _read_until(self, done: Callable[[], bool], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not done() and (left := deadline - time.monotonic()) > 0.0:
+            self._channel.read(left)
+        return done()
 
     def _accept(self) -> None:
         place = f"TCP {self.settings.host}:{self.settings.physics_port}"

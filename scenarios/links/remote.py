@@ -34,7 +34,7 @@ class Remote(Outside):
         """The time of the tick that the commands answer."""
         self._packets: Packets | None = None
         self._stream: Stream | None = None
-        aircraft.rig.listeners.append(ReadingWriter(self, _EVERY_IMAGE_HZ))  # type: ignore[arg-type, unused-ignore]
+        aircraft.rig.listeners.append(ReadingWriter(self, _EVERY_IMAGE_HZ))
 
     def topic(self, name: str, layout: Layout) -> Callable[..., None]:
         """The readings go out as they would go into a log."""

@@ -1,0 +1,196 @@
+"""The companion, against an autopilot that keeps MAVLink's rules and loses every third message."""
+
+import math
+import struct
+from types import SimpleNamespace
+
+import pytest
+from pymavlink.dialects.v20 import common
+
+from autopilot.companion.ardupilot import ArduCopter, ArduHelicopter
+from autopilot.companion.guide import Guide
+from autopilot.companion.px4 import Px4
+from autopilot.companion.targets import Targets
+from autopilot.companion.tuning import parameter_text, parameter_values
+from autopilot.companion.upload import Upload
+from autopilot.links.mavlink import Channel
+from autopilot.missions.mission import MOTORS_OFF, Setpoint
+from estimator.estimate import Estimate
+from scenarios.plan import load
+from simulator.errors import RunError
+from simulator.frames import from_euler
+from simulator.vectors import Vec3
+
+CLIMB = Setpoint(Vec3(5.0, 1.0, -2.0), Vec3(0.5, 0.0, 0.25), 1.5)
+READY_AT, LANDS_AT = 4.0, 25.0
+
+
+def as_float(integer):
+    return struct.unpack("<f", struct.pack("<i", integer))[0]
+
+
+class StandIn:
+    """Is the companion's wire, and the autopilot at the far end of it."""
+
+    def __init__(self, is_px4, kind):
+        self.is_px4, self.kind, self.mav, self.outbox = is_px4, kind, common.MAVLink(None, 3, 1), b""
+        self.parameters = {"GAIN": (0.5, 9), "MASK": (as_float(1023) if is_px4 else 1023.0, 6)}
+        self.t, self.mode, self.armed, self.flying, self.alive = 0.0, 0, False, False, True
+        self.heard, self.written = [], 0
+
+    def say(self, name, *values):
+        self.outbox += getattr(self.mav, f"{name}_encode")(*values).pack(self.mav)
+
+    def read(self, seconds):
+        data, self.outbox = self.outbox, b""
+        return data
+
+    def trust(self):
+        pass
+
+    def tick(self, t):
+        self.t = t
+        if self.alive:
+            self.say("heartbeat", self.kind, 12 if self.is_px4 else 3, 128 * self.armed, self.mode, 0)
+        self.say("sys_status", 0, 0, (t >= READY_AT) << 28, *[0] * 10)
+        self.say("extended_sys_state", 0, 2 if self.flying else 1)
+        self.say("local_position_ned", 0, 100.0, 200.0, -30.0, 0, 0, 0)
+        self.say("global_position_int", 0, 600_000_000, 1_799_999_990, 30_000, 9000, 0, 0, 0, 0)
+
+    def write(self, data):
+        self.written += 1
+        if self.written % 3:
+            message = common.MAVLink(None).decode(bytearray(data))
+            self.heard.append((self.t, message))
+            getattr(self, message.get_type().lower(), lambda _: None)(message)
+
+    def param_request_read(self, message):
+        if message.param_id in self.parameters:
+            self.say("param_value", message.param_id.encode(), *self.parameters[message.param_id], 2, 0)
+
+    def param_set(self, message):
+        self.parameters[message.param_id] = (message.param_value, message.param_type)
+        self.param_request_read(message)
+
+    def set_attitude_target(self, message):
+        self.flying = self.armed and message.thrust > 0.5
+
+    def command_long(self, order):
+        assert (order.target_system, order.target_component) == (3, 1)
+        if order.command == 176 and (self.all("SET_POSITION_TARGET_LOCAL_NED") or not self.is_px4):
+            self.mode = int(order.param2) << 16 * self.is_px4
+        elif order.command == 400:
+            assert self.t >= READY_AT and (order.param2 == 21196) != bool(order.param1)  # arming is never forced
+            self.armed = bool(order.param1)
+
+    def all(self, kind):
+        return [(t, message) for t, message in self.heard if message.get_type() == kind]
+
+
+class Bench:
+    def __init__(self, firmware, model="quad-7kg", targets=False, parameters=None, required=()):
+        plan, self.notes, self.estimate, self.step = load("landing", [f"vehicle.model={model}"]), [], Estimate(), 0
+        self.autopilot, self.estimate.valid = StandIn(firmware is Px4, 4 if model == "xcell" else 2), True
+        estimator = SimpleNamespace(estimate=lambda t: self.estimate, calibration=SimpleNamespace(hull=plan.hull))
+        mission = SimpleNamespace(update=lambda t, estimate: CLIMB if t < LANDS_AT else MOTORS_OFF)
+        made = firmware(Channel(self.autopilot), plan.vehicle)
+        parts = made, Upload(made, parameters or {}, required, self.notes.append), estimator, self.notes.append
+        self.companion = Targets(*parts) if targets else Guide(mission, *parts)
+
+    def run_to(self, end):
+        while self.step < 50 * end:
+            self.step += 1
+            self.autopilot.tick(self.step / 50)
+            self.companion.update(self.step / 50)
+        return self.autopilot
+
+
+@pytest.mark.parametrize(
+    ("firmware", "model"), [(Px4, "quad-7kg"), (ArduCopter, "quad-7kg"), (ArduHelicopter, "xcell")]
+)
+def test_it_arms_when_the_checks_pass_sends_the_setpoints_and_disarms(firmware, model):
+    bench = Bench(firmware, model)
+    assert bench.run_to(LANDS_AT - 1).armed
+    _, sent = bench.autopilot.all("SET_POSITION_TARGET_LOCAL_NED")[-1]
+    assert (sent.vx, sent.vy, sent.vz, sent.afx, sent.afy, sent.afz, sent.yaw) == (*CLIMB.v_N, *CLIMB.a_N, 1.5)
+    assert sent.type_mask == 0b111 | common.POSITION_TARGET_TYPEMASK_YAW_RATE_IGNORE
+    assert not bench.run_to(LANDS_AT + 1).armed and bench.notes[-1].endswith("is disarmed")
+
+
+def test_a_helicopter_lifts_only_after_its_rotor_has_run_up():
+    autopilot = Bench(ArduHelicopter, "xcell").run_to(LANDS_AT)
+    interlock = [(t, order.param2) for t, order in autopilot.all("COMMAND_LONG") if order.command == 218]
+    assert interlock[0][1] == 0
+    assert autopilot.all("SET_ATTITUDE_TARGET")[0][0] > min(t for t, level in interlock if level == 2) + 5.0
+
+
+def test_it_lets_go_when_the_autopilot_changes_mode():
+    bench = Bench(Px4)
+    bench.run_to(15).mode = 4 << 16
+    autopilot = bench.run_to(LANDS_AT + 1)
+    assert autopilot.armed and autopilot.all("SET_POSITION_TARGET_LOCAL_NED")[-1][0] <= 15.0
+    assert "changed mode" in bench.notes[-1]
+
+
+def test_a_heartbeat_that_stops_is_a_lost_link():
+    bench = Bench(Px4)
+    bench.run_to(1).alive = False
+    with pytest.raises(RunError, match="no heartbeat for 10 s"):
+        bench.run_to(11.1)
+
+
+@pytest.mark.parametrize(("firmware", "on_the_wire"), [(Px4, as_float(543)), (ArduCopter, 543.0)])
+def test_parameters_are_set_in_each_autopilots_encoding_and_the_old_values_are_told(firmware, on_the_wire):
+    bench = Bench(firmware, parameters={"GAIN": 0.5, "MASK": 543, "GONE": 1})
+    assert bench.run_to(4).parameters == {"GAIN": (0.5, 9), "MASK": (on_the_wire, 6)}
+    assert bench.notes[0].endswith("has no parameter GONE") and bench.notes[1].endswith(": MASK 1023 → 543")
+
+
+def test_a_users_own_parameter_must_exist():
+    with pytest.raises(RunError, match="PX4 has no parameter TYPO"):
+        Bench(Px4, parameters={"TYPO": 1}, required=["TYPO"]).run_to(4)
+
+
+def targets_from(firmware):
+    """The vehicle is 8 m up, 2 m south and 1 m west of the spot, and faces east. The ship heads north."""
+    bench = Bench(firmware, targets=True)
+    estimate = bench.estimate
+    estimate.p_NB = estimate.p_DB = Vec3(-2.0, -1.0, -8.0)
+    estimate.q_NB = estimate.q_DB = from_euler(Vec3(0.0, 0.0, math.pi / 2))
+    estimate.v_ND = Vec3(5.0, 0.0, 0.5)
+    autopilot = bench.run_to(6)
+    assert not autopilot.armed and not autopilot.all("SET_POSITION_TARGET_LOCAL_NED")
+    return {message.get_type(): message for _, message in autopilot.heard}
+
+
+def test_px4_is_shown_the_spot_in_its_own_frame_and_ardupilot_in_the_body():
+    px4, ardupilot = targets_from(Px4)["LANDING_TARGET"], targets_from(ArduCopter)["LANDING_TARGET"]
+    assert (px4.frame, px4.position_valid, px4.x, px4.y, px4.z) == (1, 1, 102, 201, -22)
+    assert (ardupilot.frame, ardupilot.x, ardupilot.y, ardupilot.z) == pytest.approx((12, 1, -2, 8))
+    assert ardupilot.distance == pytest.approx(math.sqrt(69))
+
+
+def test_the_ship_is_a_second_system_even_across_the_date_line():
+    sent = targets_from(ArduCopter)
+    ship = sent["GLOBAL_POSITION_INT"]
+    assert sent["DISTANCE_SENSOR"].current_distance == 800
+    assert (ship.get_srcSystem(), ship.alt, ship.vx, ship.vz, ship.hdg) == (17, 22_000, 500, 50, 0)
+    # At 60° north, a degree is 111.4 km of latitude and 55.8 km of longitude.
+    assert ship.lat - 600_000_000 == pytest.approx(2e7 / 111_400, abs=1)
+    assert ship.lon + 1_800_000_010 == pytest.approx(1e7 / 55_800, abs=1.5)
+
+
+@pytest.mark.parametrize("scenario", ["px4-landing", "ardupilot-landing", "ardupilot-helicopter-landing"])
+def test_every_parameter_has_a_reason_and_none_turns_off_the_checks_or_the_ekf(scenario):
+    plan = load(scenario, ["autopilot.companion=targets"])
+    text = parameter_text(plan.scenario.autopilot, plan.vehicle, plan.scenario.sensors)
+    assert all(block.startswith("# ") for block in text.split("\n\n"))
+    assert max(map(len, text.splitlines())) < 99  # ArduPilot reads no longer line
+    assert not any(name.startswith(("ARMING_", "COM_ARM", "CBRK", "AHRS_EKF")) for name in parameter_values(text))
+
+
+def test_a_scenario_can_overrule_the_parameters_or_do_without_them(cli):
+    own = ("parameters", "px4-landing", "--set", "autopilot.parameters.MPC_THR_HOVER=0.3")
+    values = parameter_values(cli(*own).stdout)
+    assert (values["MPC_THR_HOVER"], values["CA_ROTOR2_PY"], values["EKF2_GPS_DELAY"]) == (0.3, -0.32, 100)
+    assert parameter_values(cli(*own, "--set", "autopilot.tune=false").stdout) == {"MPC_THR_HOVER": 0.3}
