@@ -1,8 +1,10 @@
 """Hold simulated time to the wall clock, and measure how well that went."""
 
+import gc
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _GIVE_UP_S = 0.25
 
@@ -21,8 +23,8 @@ class Pacer:
         self._ticks = self._overruns = 0
         self._squares = self._worst = self._slipped = 0.0
 
-    def wait(self, t: float) -> None:
-        """Return when the wall clock reaches `t`. The first call starts that clock."""
+    def wait(self, t: float) -> float:
+        """Sleep until the wall clock reaches `t`, and return the time given up, if any. The first call starts it."""
         if self._zero is None:
             self._zero = self._now() - t
         if (early := self._zero + t - self._now()) > 0.0:
@@ -32,9 +34,10 @@ class Pacer:
         self._squares += late * late
         self._worst = max(self._worst, late)
         self._overruns += late > self._period
-        if late > _GIVE_UP_S:
-            self._zero += late
-            self._slipped += late
+        slip = late if late > _GIVE_UP_S else 0.0
+        self._zero += slip
+        self._slipped += slip
+        return slip
 
     def timing(self) -> dict[str, float]:
         """Jitter is the rms lateness. An overrun is a tick that came after the next one was due."""
@@ -45,3 +48,13 @@ class Pacer:
             "pacing.worst_late_ms": 1e3 * self._worst,
             "pacing.slipped_s": self._slipped,
         }
+
+
+@contextmanager
+def short_collections() -> Iterator[None]:
+    """Hide all that exists so far from the garbage collector, whose pass over it takes dozens of ticks."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()

@@ -79,7 +79,7 @@ class Firmware(ABC):
     def keep_in_touch(self) -> None:
         if not self.is_due("heartbeat"):
             return
-        kind = mavlink.MAV_TYPE_ONBOARD_CONTROLLER
+        kind = mavlink.MAV_TYPE_GCS  # PX4 sends its status text to no other kind
         self.say.heartbeat_send(kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE)
         for name in self.streams.keys() - self.latest.keys():
             number = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")

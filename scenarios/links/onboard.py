@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import numpy as np
 from rosbags.serde import SerdeError
@@ -19,6 +19,7 @@ from sensors.calibration import Calibration
 from simulator.earth import Earth
 from simulator.errors import RunError
 from simulator.log import Entry
+from simulator.pacing import short_collections
 
 _PEER = "the simulator"
 _KINDS = {codec.suffix: codec.kind for codec in CODECS.values()}
@@ -60,8 +61,8 @@ class Computer:
 def serve(address: Address, wait_s: float, say: Callable[[str], None]) -> str:
     """Fly one run of the simulator at an address, and return its outcome. Raises RunError."""
     say(f"Waiting for the simulator at TCP {address[0]}:{address[1]}")
-    with closing(_call(address, wait_s)) as stream:
-        packets, computer = Packets(stream), None
+    with ExitStack() as held:
+        packets, computer = Packets(held.enter_context(closing(_call(address, wait_s)))), None
         for packet in _arrivals(packets, wait_s):
             if packet.topic == "/end":
                 break
@@ -71,6 +72,7 @@ def serve(address: Address, wait_s: float, say: Callable[[str], None]) -> str:
                 setup = unpack_setup(packet.data)
                 say(f"Connected. The mission is {setup.plan.scenario.mission.kind}")
                 rehearse(setup.plan)
+                held.enter_context(short_collections())
                 computer = Computer(setup, packets, say)
         return printable(packet.data.decode(errors="replace"))
 

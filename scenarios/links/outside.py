@@ -14,7 +14,7 @@ from scenarios.plan import Plan
 from scenarios.simulation import Simulation
 from simulator.errors import RunError
 from simulator.kernel import loading_seconds
-from simulator.pacing import Pacer
+from simulator.pacing import Pacer, short_collections
 
 GLANCE_S = 0.05
 """The longest that anything blocks before it looks up to see whether the run was stopped."""
@@ -106,8 +106,8 @@ class Outside(Autopilot, ABC):
             if t == 0.0:
                 self._begin()
                 return
-            if self.pacer:
-                self.pacer.wait(t)
+            if self.pacer and (slip := self.pacer.wait(t)):
+                self.note(f"fell {slip:.2f} s behind the wall clock; this computer is too busy")
             self.exchange(t)
 
     def _begin(self) -> None:
@@ -115,6 +115,7 @@ class Outside(Autopilot, ABC):
         try:
             if self.pacer:
                 rehearse(self.simulation.plan, lambda: self.simulation.outcome is not None)
+                self._held.enter_context(short_collections())
             self.connect()
         finally:  # All this is start-up, which the run's wall time leaves out.
             self.simulation.wall_time -= time.perf_counter() - loading_seconds() - began
