@@ -46,10 +46,9 @@ def main() -> None:
         return max((result.metrics[metric] for result in results if metric in result.metrics), default=float("nan"))
 
     speed = statistics.median(result.sim_time_s / result.wall_time_s for result in results)
-    print(
-        f"| `{given.scenario}` | {sum(result.passed for result in results)} of {len(results)} "
-        f"| {worst('touchdown.error_m'):.2f} m | {worst('touchdown.closing_speed_mps'):.2f} m/s | {speed:.1f} × real time"
-    )
+    passed = f"{sum(result.passed for result in results)} of {len(results)}"
+    touchdown = f"{worst('touchdown.error_m'):.2f} m | {worst('touchdown.closing_speed_mps'):.2f} m/s"
+    print(f"| `{given.scenario}` | {passed} | {touchdown} |\n{speed:.1f} × real time")
 
 
 if __name__ == "__main__":
