@@ -17,7 +17,8 @@ from ship.ship import Ship
 from simulator.frames import to_euler
 
 IRWIN = np.array([9.0, 3.5, 7.0])
-# The supply vessel's dimensions. Its roll period is read off the table's peak; the damping is the corvette's.
+# The supply vessel's dimensions. Its block coefficient is a guess, its roll period is the table's peak, and the
+# damping is the corvette's.
 SUPPLY = {"length_m": 82.8, "beam_m": 19.2, "draught_m": 6.0, "block_coefficient": 0.65, "roll_period_s": 10.0}
 
 

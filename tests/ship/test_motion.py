@@ -70,7 +70,7 @@ def test_in_a_very_long_wave_the_ship_lies_along_the_surface(from_deg):
 
 @pytest.mark.parametrize(("frequency", "beta_deg"), [(0.5, 180), (0.8, 150), (0.7, 20)])
 def test_heave_and_pitch_have_the_amplitudes_of_jensens_printed_formulas(frequency, beta_deg):
-    L, B, T, cos = 121.0, 16.34 * 0.415, 4.4, math.cos(math.radians(beta_deg))
+    L, B, T, cos = 121.0, 16.34 * 0.5, 4.4, math.cos(math.radians(beta_deg))
     k = frequency**2 / GRAVITY
     alpha = 1.0 - 6.0 / math.sqrt(GRAVITY * L) * math.sqrt(k * L) * cos
     s, A = abs(k * cos) * L / 2.0, 2.0 * math.sin(k * B * alpha**2 / 2.0) * math.exp(-k * T * alpha**2)
