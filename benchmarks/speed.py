@@ -1,0 +1,151 @@
+"""Helideck's speed beside a bare PyBullet step and its peers, all at 400 Hz on one core, as medians of one run.
+
+    python benchmarks/speed.py [--peers FOLDER] [--quick]
+
+`--peers` names a virtual environment for PyFlyt, RotorPy and JSBSim, which is made and filled if it is absent. The cases
+take turns, so that a busy moment on the machine touches all alike. `--quick` leaves out the slow figures: pacing, memory
+and the first start.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import cv2
+
+from scenarios.plan import load
+from scenarios.run import run
+from scenarios.simulation import Simulation
+from simulator.pacing import Pacer, short_collections
+from simulator.world import bullet
+
+RATE_HZ, ROUNDS = 400, 5
+PEERS = ("PyFlyt==0.29.0", "rotorpy==3.0.0", "jsbsim==1.3.3", "torch")  # RotorPy's gusts import torch
+OPTICS = ("sensors.colour_camera.enabled=true", "sensors.lidar.enabled=true", "duration_s=10")
+HELIDECK = (sys.executable, "-m", "helideck")
+
+
+def bare_pybullet() -> float:
+    """Apply a force and a torque, step, and read pose and velocity. Like every case, in times real time."""
+    world, steps = bullet.connect(bullet.DIRECT), 40_000
+    bullet.setTimeStep(1.0 / RATE_HZ, world)
+    shape = bullet.createCollisionShape(bullet.GEOM_SPHERE, physicsClientId=world)
+    body = bullet.createMultiBody(1.0, shape, physicsClientId=world)
+    began = time.perf_counter()
+    for _ in range(steps):
+        bullet.applyExternalForce(body, -1, (0.0, 0.0, 0.1), (0.0, 0.0, 0.0), bullet.LINK_FRAME, world)
+        bullet.applyExternalTorque(body, -1, (0.0, 0.0, 0.01), bullet.LINK_FRAME, world)
+        bullet.stepSimulation(world)
+        bullet.getBasePositionAndOrientation(body, world)
+        bullet.getBaseVelocity(body, world)
+    elapsed = time.perf_counter() - began
+    bullet.disconnect(world)
+    return steps / RATE_HZ / elapsed
+
+
+def helideck(scenario: str, *changes: str, log: bool = False) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        result = run(Simulation(load(scenario, changes)), Path(folder), log=log)
+    if not result.passed:
+        raise SystemExit(f"{scenario} failed: {result.checks}")
+    return result.sim_time_s / result.wall_time_s
+
+
+def peer(python: Path, name: str) -> float:
+    said = subprocess.check_output([python, Path(__file__).with_name("peers.py"), name], stderr=subprocess.DEVNULL)
+    return float(said.split(b"speed ")[-1].split()[0])
+
+
+def peers_python(folder: Path) -> Path:
+    if not folder.exists():
+        subprocess.check_call([sys.executable, "-m", "venv", folder])
+        subprocess.check_call([folder / "bin" / "pip", "install", *PEERS])
+    return folder / "bin" / "python"
+
+
+def on_time() -> float:
+    """The share of a minute's steps at 250 Hz that start within 1 ms of their time."""
+    helideck("landing", "physics_hz=250")  # loads every kernel, as a link does before it starts
+    changes = ("physics_hz=250", "sensors.imu.rate_hz=250", "sensors.ir_camera.enabled=true")
+    with closing(Simulation(load("hover", changes))) as simulation, short_collections():
+        pacer, late = Pacer(1.0 / 250), []
+        pacer.wait(0.0)
+        zero = time.perf_counter()
+        while simulation.outcome is None:
+            simulation.step()
+            pacer.wait(simulation.clock.t)
+            late.append(time.perf_counter() - zero - simulation.clock.t > 1e-3)
+    return 1.0 - sum(late) / len(late)
+
+
+def command(*arguments: str, **environment: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes of one run of the program."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = ("--out", folder) if arguments[0] == "run" else ()
+        began = time.perf_counter()
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        child = subprocess.Popen([*HELIDECK, *arguments, *out], env=os.environ | environment, **quiet)
+        _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            raise SystemExit(f"helideck {' '.join(arguments)} failed")
+        return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def show_speeds(peers: Path | None) -> None:
+    cases: dict[str, Callable[[], float]] = {
+        "bare PyBullet step": bare_pybullet,
+        "hover": partial(helideck, "hover"),
+        "hover, logged": partial(helideck, "hover", log=True),
+        "landing": partial(helideck, "landing"),
+        "landing, logged": partial(helideck, "landing", log=True),
+        "colour camera and lidar": partial(helideck, "hover", *OPTICS),
+    }
+    for name in ("pyflyt", "pyflyt-camera", "rotorpy", "jsbsim") if peers else ():
+        cases[name] = partial(peer, peers_python(peers), name)
+    speeds = defaultdict(list)
+    for _ in range(ROUNDS):
+        for name, case in cases.items():
+            speeds[name].append(case())
+    speed = {name: median(values) for name, values in speeds.items()}
+    print("| case | times real time | µs a step | bare steps a step |\n| --- | --- | --- | --- |")
+    for name, value in speed.items():
+        print(f"| {name} | {value:.3g} | {1e6 / RATE_HZ / value:.1f} | {speed['bare PyBullet step'] / value:.1f} |")
+    for name in ("hover", "landing"):
+        print(f"The log adds {speed[name] / speed[f'{name}, logged'] - 1.0:.0%} to {name}.")
+    for ours, theirs in (("hover", "pyflyt"), ("colour camera and lidar", "pyflyt-camera")) if peers else ():
+        print(f"{ours} runs at {speed[ours] / speed[theirs]:.1f} times the speed of {theirs}.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--peers", type=Path)
+    parser.add_argument("--quick", action="store_true")
+    given = parser.parse_args()
+    cv2.setNumThreads(1)
+    show_speeds(given.peers)
+    brief = ("run", "hover", "--no-log", "--set=sensors.ir_camera.enabled=true", "--set=duration_s=0.5")
+    for name, arguments in {"--help": ("--help",), "check": ("check", "landing"), "A warm start": brief}.items():
+        print(f"{name}: {median(command(*arguments)[0] for _ in range(ROUNDS)):.2f} s")
+    if given.quick:
+        return
+    with tempfile.TemporaryDirectory() as empty:
+        print(f"The first start ever: {command(*brief, NUMBA_CACHE_DIR=empty)[0]:.0f} s")
+    print(f"Paced at 250 Hz, steps within 1 ms of their time: {on_time():.2%}")
+    for seconds in (60, 600):
+        logged = ("run", "hover", "--set=sensors.ir_camera.enabled=true", f"--set=duration_s={seconds}")
+        print(f"Peak memory for {seconds} s, with camera, log and report: {command(*logged)[1]:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
