@@ -8,6 +8,7 @@ from scenarios.plan import Plan
 from sensors.calibration import Calibration
 from sensors.rig import Rig
 from sensors.sensor import Scene
+from sensors.team.kit import fit
 from ship.airflow import Airflow, advance_air
 from ship.ship import Ship
 from simulator.body import Air, Body, point_position, point_velocity
@@ -44,6 +45,9 @@ class Aircraft:
         self.rig = Rig(scene)
         self.navigation = Navigation(scenario.estimators, Calibration(sensors, plan.hull, plan.vehicle, earth))
         self.rig.listeners.append(self.navigation.receive)
+        if scenario.mission.kind == "patrol":
+            fit(self.rig, scenario.team, scene)
+            self.navigation.estimators.clear()  # none finds the deck; the team scores and logs in the world frame
 
     def _park(self, deck: Body) -> None:
         gear = self.vehicle.sheet.gear

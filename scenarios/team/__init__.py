@@ -1,0 +1,1 @@
+"""Several aircraft in one world: their keys, wiring, scores and log."""
