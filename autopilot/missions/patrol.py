@@ -17,7 +17,7 @@ from simulator.vectors import Vec3, Z, clamp, cross, flat, norm, shortened, unit
 if TYPE_CHECKING:
     from estimator.drpgo.agent import Agent
 
-_LAP_S = 25.0
+_LAP_S = 18.0
 _CELLS_ACROSS = 8
 _ACCELERATION_MPS2, _CLIMB_MPS = 2.0, 1.5
 _STEERING_PER_S = 2.0

@@ -20,10 +20,8 @@ from simulator.vectors import ZERO, Array, Vec3, unit
 Kind = TypeVar("Kind", bound=Reading)
 
 _DRIFT_M = 30.0  # drift is steady, not white: the white noise that stands for it gathers as much over this distance
-_REPEATS = 5.0  # a neighbour's error persists, so this many rounds of its word count as one
 _MOST_RANGES = 4
 _LEAST_SIGMA_M, _LEAST_SIGMA_RAD = 5e-3, 2e-4
-_RULE = "surer"
 
 
 class Agent:
@@ -122,11 +120,11 @@ class Agent:
         Were it to lean on those that lean on it, it would hear its own error back as news.
         """
         own, ranges = self._covariance_N.trace(), self.ranges
-        surer = [m for m in self.heard if _RULE == "any" or m.covariance.trace() < own]
+        surer = [message for message in self.heard if message.covariance.trace() < own]
         for message in sorted(surer, key=lambda message: message.covariance.trace())[:_MOST_RANGES]:
             along = np.array(unit(message.p_NB - self.p_NB))
             variance = max(self._sensors.uwb.noise_m, _LEAST_SIGMA_M) ** 2
-            variance += _REPEATS * float(along @ message.covariance @ along)
+            variance += float(along @ message.covariance @ along)
             yield Range(self._round, message.p_NB, ranges[message.sender], 1.0 / variance)
 
 

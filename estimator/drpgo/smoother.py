@@ -6,7 +6,7 @@ import numpy as np
 from estimator.drpgo.graph import ORIGIN, Edge, Factor, Graph, Pose, hold
 from simulator.vectors import Array
 
-WINDOW = 40
+WINDOW = 25
 """How many poses stay free. An anchor's lap fits within it, so its first closure straightens the whole lap."""
 
 

@@ -33,6 +33,7 @@ def sections(flight: Flight) -> Iterator[str]:
 def paths(tracks: Sequence[Track]) -> Figure:
     figure, (left, right) = plots(1, 2, 5.2, share_x=True)
     right.sharey(left)
+    figure.set_layout_engine("compressed")
     for axes, name, title in ((left, "drpgo", "DRPGO"), (right, "odometry", "odometry alone")):
         for number, track in enumerate(tracks):
             believed = getattr(track, name)

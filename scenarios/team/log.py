@@ -49,7 +49,7 @@ class MemberWriter:
         if agent.piece.poses:
             self._drpgo(t, *stamp(t), *agent.p_NB)
             self._odometry(t, *stamp(t), *agent.p_OB)
-            piece = Layout("std_msgs/msg/String", ("data",), {"data": g2o_text(agent.piece)})
+            piece = Layout("std_msgs/msg/String", (), {"data": g2o_text(agent.piece)})
             self._log.topic(f"{self._root}/graph", piece)(t)
 
 

@@ -27,7 +27,7 @@ class TeamSettings(TeamSensors):
     """How many there are. The first starts at `mission.hover_at_m`, and each of the rest flies 2 m above the last."""
     radius_m: float = Field(70.0, ge=10, le=5000)
     """Of the area that they explore. It is centred on the first one's start, and does not move with the ship."""
-    speed_mps: float = Field(3.0, ge=1.5, le=10)
+    speed_mps: float = Field(3.0, ge=2, le=8)
     """Over the ground."""
     anchors: Anchoring = "all"
     """Which groups elect an anchor: `all`, even a lone member; only those `linked` to another; or `none`."""

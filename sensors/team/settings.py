@@ -27,7 +27,7 @@ class AltimeterSettings(Settings):
 class UwbSettings(Settings):
     """The radio that ranges to the other members, and carries their messages."""
 
-    reach_m: float = Field(70.0, ge=0, le=1e6)
+    reach_m: float = Field(60.0, ge=0, le=1e6)
     """Beyond this there is no link. 0 leaves every member alone."""
     noise_m: float = Field(0.1, ge=0, le=100)
     """1σ of a range."""
