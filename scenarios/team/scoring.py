@@ -14,7 +14,7 @@ class TeamScore:
     def __init__(self, members: Sequence[Member]) -> None:
         self._members = members
         self._last_NB = [member.aircraft.body.p_NB for member in members]
-        self._drifts = [0.0] * len(members)
+        self._errors, self._drifts = [0.0] * len(members), [0.0] * len(members)
         self._graph_squares = self._odometry_squares = self._flown = 0.0
         self._samples = self._rounds = self._anchors = 0
 
@@ -26,9 +26,9 @@ class TeamScore:
             self._last_NB[index] = p_NB
             self._anchors += agent.is_anchor
             if agent.piece.poses and t >= _SETTLING_S:
-                self._drifts[index] = math.dist(agent.p_OB, p_NB)
+                self._errors[index], self._drifts[index] = math.dist(agent.p_NB, p_NB), math.dist(agent.p_OB, p_NB)
                 self._samples += 1
-                self._graph_squares += math.dist(agent.p_NB, p_NB) ** 2
+                self._graph_squares += self._errors[index] ** 2
                 self._odometry_squares += self._drifts[index] ** 2
 
     def metrics(self) -> dict[str, float]:
@@ -36,6 +36,7 @@ class TeamScore:
             return {}
         return {
             "drpgo.position_rmse_m": math.sqrt(self._graph_squares / self._samples),
+            "drpgo.last_error_m": math.hypot(*self._errors) / math.sqrt(len(self._errors)),
             "drpgo.improvement": math.sqrt(self._odometry_squares / (self._graph_squares or math.nan)),
             "odometry.position_rmse_m": math.sqrt(self._odometry_squares / self._samples),
             "odometry.drift_percent": 100.0 * sum(self._drifts) / self._flown,

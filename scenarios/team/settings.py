@@ -11,6 +11,7 @@ from sensors.team.settings import TeamSensors
 TEAM_METRICS = {
     "drpgo.position_rmse_m": "Error of the agents' positions in the world frame, as believed at the time, from 5 s on.",
     "odometry.position_rmse_m": "The same for their odometry alone.",
+    "drpgo.last_error_m": "Their rms error in the last round. If the error grows steadily, it is 1.7 times the RMSE.",
     "drpgo.improvement": "`odometry.position_rmse_m` over `drpgo.position_rmse_m`.",
     "odometry.drift_percent": "The odometry's last error, as a share of the distance flown.",
     "team.anchors": "How many agents were anchoring, and so not exploring, on average.",
