@@ -13,7 +13,7 @@ Pose = Any
 """GTSAM's Pose3, or its Pose2 in a planar graph."""
 Factor = Any
 
-ORIGIN = gtsam.symbol("o", 0)
+ORIGIN = 2**63
 """The key of a pose that is held at the world's origin. Ranges to known points hang from it."""
 _HELD_SIGMA = 1e-4
 

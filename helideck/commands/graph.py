@@ -1,12 +1,13 @@
 """`graph`: solve a pose graph in a g2o file."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from helideck.commands.options import Overwrite
-from simulator.errors import RunError
+from simulator.errors import InputError, RunError
 
 
 def graph(
@@ -24,6 +25,8 @@ def graph(
     from scenarios.folders import claim
 
     given = read_g2o(file)
+    if not math.isfinite(cost(given)):
+        raise InputError(f"{file}: its numbers are so large that its cost is not finite")
     solved = optimised(given)
     if out:
         claim(out.parent, () if overwrite else (out.name,))
