@@ -53,7 +53,7 @@ class AutopilotSettings(Settings):
     controller: Name | None = None
     """A plug-in's controller, to follow the mission in place of the built-in one."""
     host: str = Field("127.0.0.1", min_length=1, max_length=253)
-    """The IPv4 address on which Helideck listens. No link is authenticated."""
+    """The IPv4 address on which Helideck listens. No link is authenticated, so only `--set` can go beyond loopback."""
     port: Port | None = None
     """Where it listens. By default TCP 4560 for `px4`, UDP 9002 for `ardupilot` and TCP 4700 for `remote`."""
     mavlink_port: Port | None = None
@@ -63,7 +63,7 @@ class AutopilotSettings(Settings):
     baud: int = Field(921_600, ge=1200, le=12_000_000)
     """Its speed."""
     ground_station: str = "127.0.0.1:14550"
-    """The UDP address to which `px4-hitl` relays the board's MAVLink."""
+    """The UDP address to which `px4-hitl` relays the board's MAVLink. Only `--set` can go beyond loopback."""
     companion: Literal["mission", "targets"] = "mission"
     """`mission` flies the mission through PX4 or ArduPilot. `targets` only tells them where the deck is."""
     tune: bool = True
@@ -81,6 +81,11 @@ class AutopilotSettings(Settings):
     def self_contained(self) -> bool:
         """Whether a run needs no other program."""
         return self.kind == "builtin"
+
+    @property
+    def hosts(self) -> dict[str, str]:
+        """The host that each key names."""
+        return {"host": self.host, "ground_station": split_address(self.ground_station)[0]}
 
     @property
     def physics_port(self) -> int:

@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 from scenarios.documents import table_type
 from scenarios.metrics import ESTIMATOR_METRICS, FLIGHT_METRICS
 from scenarios.schema import Scenario
+from scenarios.team.settings import TEAM_METRICS
 from ship.settings import Hull
 from vehicles.settings import SHEETS
 
@@ -57,7 +58,7 @@ def one_line(text: str | None) -> str:
 
 
 def metrics() -> str:
-    named = FLIGHT_METRICS | {f"ESTIMATOR.{name}": text for name, text in ESTIMATOR_METRICS.items()}
+    named = FLIGHT_METRICS | TEAM_METRICS | {f"ESTIMATOR.{name}": text for name, text in ESTIMATOR_METRICS.items()}
     return "\n".join(["| metric | meaning |", "| --- | --- |", *(f"| `{n}` | {text} |" for n, text in named.items())])
 
 

@@ -10,6 +10,7 @@ from simulator.text import nearest
 ESTIMATORS = {
     "eskf": "estimator.eskf.filter:Eskf",
     "eskf-quasistatic": "estimator.eskf.filter:QuasistaticEskf",
+    "drpgo": "estimator.drpgo.coasting:Coasting",
     "truth": "estimator.truth:Truth",
 }
 """Where each estimator's class is. It is imported only when a scenario asks for it."""

@@ -99,6 +99,8 @@ class Simulation:
         navigation = self._run.aircraft.navigation
         if name is not None and name not in navigation.estimators:
             raise InputError(f"{name!r} is not running; this scenario has {', '.join(navigation.estimators)}")
+        if not navigation.estimators:  # a team never looks for the deck
+            return None
         estimate = (navigation.estimators[name] if name else navigation.flown).estimate(self.t)
         return Pose(estimate.p_DB[:], estimate.q_DB[:], estimate.sigma_D[:]) if estimate.valid else None
 

@@ -16,6 +16,7 @@ from simulator.errors import InputError
 
 if TYPE_CHECKING:
     from scenarios.simulation import Simulation
+    from simulator.log import LogWriter
 
 
 class Autopilot:
@@ -24,6 +25,13 @@ class Autopilot:
     mission: Mission | None = None
     log_folder: Path | None = None
     """Where it may leave logs of its own."""
+
+    def record(self, log: LogWriter) -> None:
+        """Begin to write topics of its own to the run's log."""
+
+    def metrics(self) -> dict[str, float]:
+        """Figures of its own that repeat with the seed."""
+        return {}
 
     def timing(self) -> dict[str, float]:
         """Figures that depend on the wall clock."""
@@ -54,7 +62,9 @@ AUTOPILOTS = {
 
 def attach(simulation: Simulation) -> Autopilot:
     """The autopilot that the scenario names."""
-    autopilot: Autopilot = pkgutil.resolve_name(AUTOPILOTS[simulation.plan.scenario.autopilot.kind])(simulation)
+    scenario = simulation.plan.scenario
+    place = "scenarios.team.team:Team" if scenario.mission.kind == "patrol" else AUTOPILOTS[scenario.autopilot.kind]
+    autopilot: Autopilot = pkgutil.resolve_name(place)(simulation)
     return autopilot
 
 

@@ -1,5 +1,6 @@
 """The keys of an event."""
 
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -197,8 +198,9 @@ class Event(Settings):
             raise ValueError(f"for_s = {self.for_s:g} cannot end a turn; turn.over_s says how long it takes")
         return self
 
-    def check(self, key: str, sensors: SensorsSettings) -> None:
-        fitted, offset = list(sensors.fitted()), self.bias or self.jump
+    def check(self, key: str, sensors: SensorsSettings, others: Iterable[str]) -> None:
+        """`others` are fitted too, but have their keys elsewhere."""
+        fitted, offset = [*sensors.fitted(), *others], self.bias or self.jump
         if self.jam and not set(RECEIVERS) & set(fitted):
             raise ValueError(f"{key}.jam has no receiver to jam")
         if self.sensor is None:

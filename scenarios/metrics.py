@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from scenarios.team.settings import TEAM_METRICS
+
 FLIGHT_METRICS = {
     "touchdown.time_s": "When the gear first met the deck, after being in the air.",
     "touchdown.error_m": "Distance from the spot at that moment, in the plane of the deck.",
@@ -28,4 +30,6 @@ ESTIMATOR_METRICS = {
 
 
 def metric_names(estimators: Sequence[str]) -> list[str]:
+    if "drpgo" in estimators:
+        return list(TEAM_METRICS)
     return [*FLIGHT_METRICS, *(f"{name}.{metric}" for name in estimators for metric in ESTIMATOR_METRICS)]

@@ -1,5 +1,6 @@
 """A scenario that has been read and checked whole, with every file that it names."""
 
+import re
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import tomli_w
 
 import ship
 import vehicles
+from estimator.drpgo.extra import require_gtsam
 from scenarios.documents import Document, read_document, validate
 from scenarios.layers import Layer, file_layers, is_path, locate, map_files, merged, setting_layer, source_of
 from scenarios.schema import Scenario
@@ -75,6 +77,9 @@ def load(name: str | Path, settings: Iterable[str] = (), seed: int | None = None
     for index, event in enumerate(scenario.events):
         event.check_motor(f"{source_of(layers, ('events',))}: events[{index}]", vehicle.motors)
     scenario.autopilot.check_vehicle(source_of(layers, ("vehicle", "model")), vehicle)
+    if scenario.mission.kind == "patrol":
+        require_gtsam(f"{source_of(layers, ('mission', 'kind'))}: a patrol")
+    _check_addresses(scenario, layers)
     _check_tables(scenario)
     return Plan(scenario, hull, vehicle)
 
@@ -95,6 +100,18 @@ def read_vehicle(path: Path) -> VehicleSheet:
     if kind not in SHEETS:
         raise InputError(f"{path}: kind = {kind!r} must be {' or '.join(SHEETS)}")
     return validate(SHEETS[kind], document, lambda _: str(path))
+
+
+def _check_addresses(scenario: Scenario, layers: list[Layer]) -> None:
+    """A file from a stranger must not open this computer to the network. Only a flag can."""
+    for name, host in scenario.autopilot.hosts.items():
+        source = source_of(layers, ("autopilot", name))
+        if not (re.fullmatch(r"localhost|127(\.\d{1,3}){3}", host) or source.startswith("--set ")):
+            given = getattr(scenario.autopilot, name)
+            raise InputError(
+                f"{source}: autopilot.{name} = {given!r} is beyond this computer, which a file cannot ask for; "
+                f"pass --set autopilot.{name}={given}"
+            )
 
 
 def _check_tables(scenario: Scenario) -> None:

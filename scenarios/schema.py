@@ -10,7 +10,9 @@ from estimator.settings import EstimatorsSettings
 from scenarios.event_settings import Event
 from scenarios.expectations import Expectations
 from scenarios.input_settings import Input
+from scenarios.team.settings import TeamSettings, check_team
 from sensors.settings import SensorsSettings
+from sensors.team.settings import TeamSensors
 from ship.settings import SeaSettings, ShipSettings
 from simulator.settings import Origin, Settings, Sun, WindSettings, table
 from vehicles.settings import VehicleSettings
@@ -51,6 +53,7 @@ class Scenario(Settings):
     autopilot: AutopilotSettings = table(AutopilotSettings)
     sensors: SensorsSettings = table(SensorsSettings)
     estimators: EstimatorsSettings = table(EstimatorsSettings)
+    team: TeamSettings = table(TeamSettings)
     log: LogSettings = table(LogSettings)
     events: tuple[Event, ...] = Field((), max_length=10_000)
     expect: Expectations = table(Expectations)
@@ -75,9 +78,11 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        check_team(self.mission, self.estimators, self.autopilot)
         self.autopilot.check(self.mission, self.sensors, self.physics_hz)
+        team_sensors = list(TeamSensors.model_fields) if self.mission.kind == "patrol" else []
         for index, event in enumerate(self.events):
-            event.check(f"events[{index}]", self.fitted_sensors)
+            event.check(f"events[{index}]", self.fitted_sensors, team_sensors)
         for index, given in enumerate(self.inputs):
             given.check(f"inputs[{index}]", self.mission.kind, self.fitted_sensors)
         self.expect.check(self.estimators.names)

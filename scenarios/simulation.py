@@ -42,6 +42,8 @@ class Simulation:
         self.ship = Ship(scenario.ship, plan.hull, sea, scenario.seed, scenario.duration_s)
         self.world = World(self.clock.dt, self.ship.deck, solids(plan.hull), scenario.ship.friction)
         self.aircraft = Aircraft("vehicle", plan, scenario.mission.start_m, self.ship, self.wind, self.world)
+        self.fleet = [self.aircraft]
+        """Every aircraft. A team adds the others, and steps them itself."""
         self.referee = Referee(self.aircraft.vehicle, self.ship, self.world, scenario.mission.lands)
         self.scores = {name: Score(self.aircraft.body, self.ship.deck) for name in scenario.estimators.names}
         self.note_takers: list[Callable[[float, str], None]] = []
@@ -134,13 +136,16 @@ class Simulation:
             metrics["mission.wave_offs"] = mission.wave_offs
         if self._hover_samples:
             metrics["hover.position_rmse_m"] = math.sqrt(self._hover_squares / self._hover_samples)
+        metrics |= self.autopilot.metrics()
         for name, score in self.scores.items():
             metrics |= {f"{name}.{metric}": value for metric, value in score.metrics().items()}
         return {name: value for name, value in metrics.items() if math.isfinite(value)}
 
     def _watch(self, t: float) -> None:
         self._check_finite(t)
-        self._digest.update(motion_bytes(self.aircraft.body) + motion_bytes(self.ship.deck))
+        for aircraft in self.fleet:
+            self._digest.update(motion_bytes(aircraft.body))
+        self._digest.update(motion_bytes(self.ship.deck))
         for name, estimator in self.aircraft.navigation.estimators.items():
             add_sample(self.scores[name], t, estimator.estimate(t))
         mission = self.autopilot.mission
@@ -160,9 +165,10 @@ class Simulation:
         self._hover_samples += 1
 
     def _check_finite(self, t: float) -> None:
-        body = self.aircraft.body
-        if not math.isfinite(sum(body.p_NB) + sum(body.w_NB_N) + sum(body.F_B)):
-            raise RunError(f"the vehicle's state is not finite at {t:.3f} s")
+        for aircraft in self.fleet:
+            body = aircraft.body
+            if not math.isfinite(sum(body.p_NB) + sum(body.w_NB_N) + sum(body.F_B)):
+                raise RunError(f"the {aircraft.name}'s state is not finite at {t:.3f} s")
 
 
 def _running_time() -> float:

@@ -18,6 +18,7 @@ MISSIONS = {
 PHASES = (
     *("starting", "parked", "on deck", "take-off", "hover", "outbound", "approach"),
     *("station", "wait", "descent", "final", "wave-off", "landed"),
+    *("explore", "anchor"),
 )
 """The phases that an event can wait for."""
 
@@ -25,8 +26,9 @@ PHASES = (
 class MissionSettings(Settings):
     """What the vehicle sets out to do. Points are from the spot, forward, starboard and down."""
 
-    kind: Literal["parked", "hover", "land", "manual"] = "land"
-    """`parked`: motors off. `hover`: hold a point, smoothing out the waves. `land`. `manual`: fly by `inputs`."""
+    kind: Literal["parked", "hover", "land", "manual", "patrol"] = "land"
+    """`parked`: motors off. `hover`: hold a point, smoothing out the waves. `land`. `manual`: fly by `inputs`.
+    `patrol`: explore as a `team`, without GNSS."""
     hover_at_m: Point = (0.0, 0.0, -8.0)
     """Where `hover` starts and stays, and where `land` keeps station before it descends."""
     hover_from_m: Point | None = None

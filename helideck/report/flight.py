@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from helideck.report import motion, sensing
+from helideck.report import motion, sensing, team
 from helideck.report.page import heading, listing, page, paragraph, picture, table
 from scenarios.plan import Plan
 from scenarios.recording.flight import Flight, in_deck_frame
@@ -37,6 +37,7 @@ def _plots(flight: Flight, plan: Plan, result: Result) -> Iterator[str]:
     if len(deck) < 2:
         return
     relative = in_deck_frame(vehicle, deck)
+    yield from team.sections(flight)
     yield heading("Track over the deck")
     yield picture(motion.track(plan.hull, relative), "The track from above and from the side")
     yield heading("Deck motion and wind")

@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Literal
 
+from estimator.drpgo.extra import MissingExtra
 from scenarios.batch.baseline import Baseline
 from scenarios.batch.local import run_cases
 from scenarios.batch.sweep import repeat_command
@@ -51,7 +52,8 @@ def run_suite(
                 raise InputError(f"{source}: {twin} is also named {name!r}, and a baseline goes by name; set `name`")
         except InputError as error:
             first, *rest = str(error).splitlines()
-            yield Verdict(source, Path(source).stem, "invalid", first, rest)
+            optional = isinstance(error, MissingExtra) and not arguments
+            yield Verdict(source, Path(source).stem, "skipped" if optional else "invalid", first, rest)
             continue
         if not arguments and (reason := _why_skip(plan)):
             yield Verdict(source, name, "skipped", reason)

@@ -77,6 +77,7 @@ class Recorder:
         aircraft.navigation.listeners.append(ReadingWriter(log, plan.scenario.log.image_hz))
         simulation.note_takers.append(self._note)
         simulation.watch(self._sample)
+        simulation.autopilot.record(log)
         if simulation.autopilot.mission:
             simulation.clock.every(1.0 / SAMPLE_S, ForecastWriter(log, simulation.autopilot.mission))
         if plan.scenario.mission.kind == "manual":

@@ -80,6 +80,7 @@ def test_a_file_may_be_in_any_usual_encoding_and_letter_case(encoding):
         ('expect."touchdown.eror_m".max = 1', "did you mean touchdown.error_m?"),
         ("sensors.ir_camera.distortion = [-0.9, 0, 0, 0]", "sensors.ir_camera has a distortion that folds the image"),
         ("ship.sinusoids = {}\nship.random_sinusoids = {}", "ship has both sinusoids and random_sinusoids"),
+        ('autopilot.host = "0.0.0.0"', "is beyond this computer, which a file cannot ask for; pass --set"),
         ("format = 2", "format = 2 is newer than this Helideck's 1"),
         ('extends = "gale.toml"', "extends goes in a circle"),
         ('extends = "landin"', "did you mean landing?"),
