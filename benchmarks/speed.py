@@ -2,9 +2,9 @@
 
     python benchmarks/speed.py [--peers FOLDER] [--quick]
 
-`--peers` names a virtual environment for PyFlyt, RotorPy and JSBSim, which is made and filled if it is absent. The cases
-take turns, so that a busy moment on the machine touches all alike. `--quick` leaves out the slow figures: pacing, memory
-and the first start.
+`--peers` names a virtual environment for PyFlyt, RotorPy and JSBSim, which is made and filled if it is absent. The
+cases take turns, so that a busy moment on the machine touches all alike. `--quick` leaves out the slow figures: pacing,
+memory and the first start.
 """
 
 import argparse
