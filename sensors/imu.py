@@ -5,7 +5,7 @@ import math
 from sensors.noise import Noise, next_error
 from sensors.readings import Inertial
 from sensors.sensor import Scene, Sensor
-from sensors.settings import ImuSettings
+from sensors.settings import ImuSettings, ShipImuSettings
 from simulator.body import Body, point_velocity
 from simulator.frames import GRAVITY_N, from_rotvec, inverse, rotate_back, to_rotvec
 from simulator.kernel import kernel
@@ -30,16 +30,18 @@ class ImuState(Struct):
 class Imu(Sensor):
     def __init__(self, name: str, settings: ImuSettings, scene: Scene) -> None:
         super().__init__(name, settings, scene)
-        at_B = Vec3(*settings.at_m)
+        body, at_B = scene.body, Vec3(*settings.at_m)
+        if isinstance(settings, ShipImuSettings):
+            body, at_B = scene.ship.deck, at_B + Vec3(*scene.ship.hull.gnss_antenna_m)
         self._state = ImuState(
-            body=scene.body,
+            body=body,
             gyro_noise=self.noise("gyro", settings.gyro),
             accel_noise=self.noise("accel", settings.accel),
             at_B=at_B,
             gyro_range=math.radians(settings.gyro_range_dps),
             accel_range=settings.accel_range_mps2,
-            q_last_NB=scene.body.q_NB,
-            v_last_N=point_velocity(scene.body, at_B),
+            q_last_NB=body.q_NB,
+            v_last_N=point_velocity(body, at_B),
         )
 
     def sample(self, t: float) -> tuple[Inertial, ...]:

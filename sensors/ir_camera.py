@@ -3,27 +3,22 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sensors.film import SHOT_NOISE, Grain, Pixels, Streak, add_grain, draw_light, lamp_spread, new_grain
 from sensors.lens import Lens, project, ray
 from sensors.readings import Image
 from sensors.sensor import Scene, Sensor
 from sensors.settings import IrCameraSettings
-from sensors.view import FIRST_FACE, SEA, SKY, View, aim, paint, surface
+from sensors.view import FIRST_FACE, SEA, SKY, View, aim, daylight_of, paint, surface
 from simulator.body import point_position, point_velocity
 from simulator.frames import rotate, rotate_back
 from simulator.kernel import formula, kernel
 from simulator.solids import cast, face_normal
 from simulator.state import Matrix, Struct
 from simulator.streams import Stream, generator, normal, skip_to_block, uniform
-from simulator.vectors import Vec3, clamp, cross, dot, norm, unit, vec
+from simulator.vectors import Vec3, cross, dot, norm, unit, vec
 
-Pixels = NDArray[np.uint8]
-
-_LAMP_RADIUS_M = 0.05
-_ELECTRONS_PER_LEVEL = 20.0
 _SEA_SLOPE2 = 0.03  # mean square slope in a 5 m/s wind (Cox and Munk 1954)
-_SPARE_NOISE = 1 << 19  # each frame's noise is a window, at a random offset, into one long draw
 
 
 class IrState(Struct):
@@ -51,12 +46,11 @@ class IrCamera(Sensor):
             blur=settings.blur_px,
             flux_at_1m=settings.beacon_level * 2.0 * math.pi * 100.0**2,
             jitter=settings.jitter_px * noisy,
-            shot_noise=noisy / math.sqrt(_ELECTRONS_PER_LEVEL),
+            shot_noise=noisy * SHOT_NOISE,
             glints=settings.glints * noisy,
         )
         random = generator(scene.seed, self.stream_name("pixels"))
-        noise = random.standard_normal(math.prod(self._shape) + _SPARE_NOISE, dtype=np.float32)
-        self._noise = np.rint(noise * settings.noise_level * noisy).clip(-127, 127).astype(np.int8)
+        self._noise = new_grain(random, math.prod(self._shape), settings.noise_level * noisy)
 
     def sample(self, t: float) -> tuple[Image]:
         pixels = np.empty(self._shape, np.uint8)
@@ -65,7 +59,7 @@ class IrCamera(Sensor):
 
 
 @kernel
-def _render(camera: IrState, noise: NDArray[np.int8], image: Pixels) -> None:
+def _render(camera: IrState, noise: Grain, image: Pixels) -> None:
     view = camera.outlook
     aim(view)
     paint(view, _shades(view), image)
@@ -76,14 +70,12 @@ def _render(camera: IrState, noise: NDArray[np.int8], image: Pixels) -> None:
     if view.sun_N.z < 0.0:
         _draw_sunlight(camera, image)
     skip_to_block(camera.stream)
-    levels, window = image.reshape(image.size), noise[int(uniform(camera.stream) * _SPARE_NOISE) :]
-    for i in range(len(levels)):
-        levels[i] = min(max(int(levels[i]) + int(window[i]), 0), 255)
+    add_grain(noise, camera.stream, image)
 
 
 @formula
 def _shades(view: View) -> Pixels:
-    daylight = clamp(0.3 - 3.0 * view.sun_N.z, 0.0, 1.0)
+    daylight = daylight_of(view)
     sun_D = rotate_back(view.deck.q_NB, view.sun_N)
     shades = np.empty(FIRST_FACE + len(view.geometry.planes), np.uint8)
     shades[SKY], shades[SEA] = 3.0 + 15.0 * daylight, 3.0 + 2.0 * daylight
@@ -103,7 +95,7 @@ def _draw_beacon(camera: IrState, p_DL: Vec3, image: Pixels) -> None:
     r_N = point_position(view.deck, p_DL) - point_position(body, lens.p_BC)
     sweep_N = point_velocity(view.deck, p_DL) - point_velocity(body, lens.p_BC) - cross(body.w_NB_N, r_N)
     q_NC, distance = body.q_NB * lens.q_BC, max(norm(r_N), 0.1)
-    spread = math.hypot(camera.blur, lens.focal * _LAMP_RADIUS_M / (2.0 * distance))
+    spread = lamp_spread(lens, camera.blur, distance)
     jitter_u, jitter_v = camera.jitter * normal(camera.stream), camera.jitter * normal(camera.stream)
     u0, v0 = project(lens, rotate_back(q_NC, r_N - sweep_N * (camera.exposure / 2.0)))
     u1, v1 = project(lens, rotate_back(q_NC, r_N + sweep_N * (camera.exposure / 2.0)))
@@ -130,23 +122,5 @@ def _draw_sunlight(camera: IrState, image: Pixels) -> None:
 
 
 @formula
-def _draw_light(
-    camera: IrState, streak: tuple[float, float, float, float], spread: float, flux: float, image: Pixels
-) -> None:
-    """Add a Gaussian spot, dragged from one point to another."""
-    u0, v0, u1, v1 = streak
-    peak = flux / (2.0 * math.pi * spread * spread)
-    if math.isnan(u0 + u1) or peak < 0.5:
-        return
-    reach = spread * math.sqrt(2.0 * math.log(peak / 0.4))
-    moments = min(1 + int(math.hypot(u1 - u0, v1 - v0) / spread), 32)
-    for v in range(max(0, int(min(v0, v1) - reach)), min(image.shape[0], int(max(v0, v1) + reach) + 2)):
-        for u in range(max(0, int(min(u0, u1) - reach)), min(image.shape[1], int(max(u0, u1) + reach) + 2)):
-            light = 0.0
-            for moment in range(moments):
-                along = (moment + 0.5) / moments
-                distance2 = (u - u0 - along * (u1 - u0)) ** 2 + (v - v0 - along * (v1 - v0)) ** 2
-                light += peak / moments * math.exp(-distance2 / (2.0 * spread * spread))
-            if light > 1.0:
-                light += camera.shot_noise * math.sqrt(light) * normal(camera.stream)
-            image[v, u] = int(clamp(image[v, u] + light + 0.5, 0.0, 255.0))
+def _draw_light(camera: IrState, streak: Streak, spread: float, flux: float, image: Pixels) -> None:
+    draw_light(streak, spread, flux, camera.shot_noise, camera.stream, image)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from sensors.mounts import mount
 from sensors.settings import CameraSettings
-from simulator.frames import from_euler
 from simulator.kernel import formula
 from simulator.state import Struct
 from simulator.vectors import Array, Quat, Vec3
@@ -32,7 +32,7 @@ class Lens(Struct):
         (width, height), (k1, k2, p1, p2) = settings.size_px, settings.distortion
         super().__init__(
             p_BC=settings.at_m,
-            q_BC=from_euler(Vec3(*map(math.radians, settings.aim_deg))) * Q_FORWARD_CAMERA,
+            q_BC=mount(settings) * Q_FORWARD_CAMERA,
             width=width,
             height=height,
             focal=settings.focal_px,

@@ -1,6 +1,7 @@
 """What sensors report. Times are in seconds from the start, and everything else is SI unless it says so."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +64,12 @@ class Heading(Reading):
 @dataclass(slots=True)
 class Image(Reading):
     pixels: NDArray[np.uint8]
-    """Rows by columns."""
+    """Rows by columns, and for a colour camera by red, green and blue."""
+
+
+@dataclass(slots=True)
+class RightImage(Image):
+    """From the right camera of a stereo pair. It follows the left one's `Image`."""
 
 
 @dataclass(slots=True)
@@ -72,6 +78,70 @@ class Spots(Reading):
 
     pixels: Array
     """A row for each: the column and the row of its centroid."""
+
+
+@dataclass(slots=True)
+class Tabular(Reading):
+    """A reading that is a table, with a column for each of `COLUMNS`."""
+
+    COLUMNS: ClassVar[tuple[str, ...]]
+    rows: Array
+
+
+@dataclass(slots=True)
+class Ranges(Tabular):
+    """A row for each laser. NaN is no return."""
+
+    COLUMNS = ("range",)
+
+
+@dataclass(slots=True)
+class Scan(Tabular):
+    """One turn of a lidar, which ends at `t_sample`, in float32.
+
+    Each return is in the lidar's frame as it was at that return's `time`, which counts from the turn's end.
+    Rings are numbered from the lowest beam up.
+    """
+
+    COLUMNS = ("x", "y", "z", "intensity", "ring", "time")
+
+
+@dataclass(slots=True)
+class Corners(Tabular):
+    """The corners of the painted squares that a front end found in an image: four rows for each, clockwise.
+
+    `eye` is 1 for the right camera of a pair. `square` counts the six outlines from the outside in.
+    """
+
+    COLUMNS = ("eye", "square", "u", "v", "sigma")
+
+
+@dataclass(slots=True)
+class Lamps(Tabular):
+    """The centroids of the red lamp and the green one in an image, or no rows."""
+
+    COLUMNS = ("u", "v")
+
+
+@dataclass(slots=True)
+class Landmarks(Tabular):
+    """What a front end found in a scan: points in the body's frame, each with its own time and covariance.
+
+    `reflector` is the number of the disc whose centre the point is, or −1 for the middle of a flat patch.
+    """
+
+    COLUMNS = ("reflector", "time", "x", "y", "z", *(a + b for a in "xyz" for b in "xyz"))
+
+
+@dataclass(slots=True)
+class Values(Tabular):
+    """The numbers that a plug-in's sensor gave."""
+
+    COLUMNS = ("value",)
+
+    @property
+    def values(self) -> Array:
+        return self.rows[:, 0]
 
 
 @dataclass(slots=True)

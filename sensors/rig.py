@@ -7,9 +7,12 @@ from itertools import count
 from typing import Any
 
 from sensors.ambient import Barometer, Magnetometer, ShipCompass
+from sensors.colour_camera import ColourCamera
 from sensors.gnss import Receiver, Rtk
 from sensors.imu import Imu
 from sensors.ir_camera import IrCamera
+from sensors.lasers import Lasers
+from sensors.lidar import Lidar
 from sensors.mocap import Mocap
 from sensors.readings import Reading
 from sensors.sensor import Scene, Sensor
@@ -27,6 +30,13 @@ SENSORS: dict[str, Callable[[str, Any, Scene], Sensor]] = {
     "rtk": Rtk,
     "ship_compass": ShipCompass,
     "ir_camera": IrCamera,
+    "ship_imu": Imu,
+    "ship_magnetometer": Magnetometer,
+    "colour_camera": ColourCamera,
+    "stereo_camera": ColourCamera,
+    "laser": Lasers,
+    "laser_cone": Lasers,
+    "lidar": Lidar,
     "mocap": Mocap,
 }
 

@@ -4,21 +4,23 @@ Rays are cast at the corners of blocks of pixels, and inside only those blocks w
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sensors.inner import inner
 from sensors.lens import Lens, ray
 from sensors.sensor import Scene
 from simulator.body import Body, point_position
 from simulator.frames import bearing, inverse, matrix, rotate_back
-from simulator.kernel import formula, kernel
+from simulator.kernel import kernel
 from simulator.solids import MISS, Geometry, cast
 from simulator.state import Matrix, Struct
-from simulator.vectors import Mat3, Vec3, Z, apply, dot
+from simulator.vectors import Mat3, Vec3, Z, apply, clamp, dot
 
 SKY, SEA, FIRST_FACE = 0, 1, 2
-_CELL = 2  # pixels that share a ray, each way
+CELL = 2  # pixels that share a ray, each way
 _BLOCK = 4  # cells in a block, each way
 
 
@@ -39,7 +41,7 @@ class View(Struct):
     down_C: Vec3
 
     def __init__(self, lens: Lens, scene: Scene) -> None:
-        blocks = np.array([math.ceil(size / (_CELL * _BLOCK)) for size in (lens.height, lens.width)])
+        blocks = np.array([math.ceil(size / (CELL * _BLOCK)) for size in (lens.height, lens.width)])
         elevation = math.radians(scene.sun.elevation_deg)
         super().__init__(
             lens=lens,
@@ -56,14 +58,14 @@ class View(Struct):
 
 @kernel
 def _tabulate_rays(view: View) -> None:
-    middle = (_CELL - 1) / 2.0
+    middle = (CELL - 1) / 2.0
     for row in range(view.rays_x.shape[0]):
         for column in range(view.rays_x.shape[1]):
-            direction = ray(view.lens, column * _CELL + middle, row * _CELL + middle)
+            direction = ray(view.lens, column * CELL + middle, row * CELL + middle)
             view.rays_x[row, column], view.rays_y[row, column] = direction.x, direction.y
 
 
-@formula
+@inner
 def aim(view: View) -> None:
     """Move the view to where the camera now is."""
     deck, q_NC = view.deck, view.body.q_NB * view.lens.q_BC
@@ -72,7 +74,13 @@ def aim(view: View) -> None:
     view.down_C = rotate_back(q_NC, Z)
 
 
-@formula
+@inner
+def daylight_of(view: View) -> float:
+    """1 by day and 0 by night, with a twilight between."""
+    return clamp(0.3 - 3.0 * view.sun_N.z, 0.0, 1.0)
+
+
+@inner
 def surface(view: View, direction_C: Vec3) -> int:
     """SKY, SEA, or FIRST_FACE plus the face's number."""
     _, face = cast(view.geometry, view.p_DC, apply(view.R_DC, direction_C))
@@ -81,13 +89,13 @@ def surface(view: View, direction_C: Vec3) -> int:
     return SEA if dot(view.down_C, direction_C) > 0.0 else SKY
 
 
-@formula
+@inner
 def _cell_surface(view: View, row: int, column: int) -> int:
     return surface(view, Vec3(view.rays_x[row, column], view.rays_y[row, column], 1.0))
 
 
-@formula
-def paint(view: View, shades: NDArray[np.uint8], image: NDArray[np.uint8]) -> None:
+@inner
+def paint(view: View, shades: NDArray[Any], image: NDArray[Any]) -> None:
     """Fill an image with the shade of the surface that each pixel sees."""
     corners = view.corners
     for i in range(corners.shape[0]):
@@ -97,15 +105,15 @@ def paint(view: View, shades: NDArray[np.uint8], image: NDArray[np.uint8]) -> No
         for j in range(corners.shape[1] - 1):
             seen = corners[i, j]
             if seen == corners[i, j + 1] and seen == corners[i + 1, j] and seen == corners[i + 1, j + 1]:
-                _fill(image, i, j, _BLOCK * _CELL, shades[int(seen)])
+                _fill(image, i, j, _BLOCK * CELL, shades[int(seen)])
                 continue
             for row in range(i * _BLOCK, (i + 1) * _BLOCK):
                 for column in range(j * _BLOCK, (j + 1) * _BLOCK):
-                    _fill(image, row, column, _CELL, shades[_cell_surface(view, row, column)])
+                    _fill(image, row, column, CELL, shades[_cell_surface(view, row, column)])
 
 
-@formula
-def _fill(image: NDArray[np.uint8], row: int, column: int, size: int, shade: int) -> None:
+@inner
+def _fill(image: NDArray[Any], row: int, column: int, size: int, shade: int) -> None:
     for v in range(row * size, min((row + 1) * size, image.shape[0])):
         for u in range(column * size, min((column + 1) * size, image.shape[1])):
             image[v, u] = shade

@@ -15,6 +15,9 @@ from simulator.vectors import Quat, Vec3
 
 WORLD, BODY, DECK = "ned", "base_link", "deck"
 ODOMETRY = ("pose.pose.position", "pose.pose.orientation", "twist.twist.linear", "twist.twist.angular")
+BULKY = (readings.Image, readings.Scan)
+"""These are logged at `log.image_hz`. What the front ends find in them is always logged."""
+_POINT_FIELDS = {"<f4": 7, "<f8": 8}
 
 
 def vec3(message: Any) -> Vec3:
@@ -59,6 +62,41 @@ def _image_layout(image: readings.Image) -> tuple[tuple[str, ...], dict[str, Any
 def _spots_layout(spots: readings.Spots) -> tuple[tuple[str, ...], dict[str, Any]]:
     count = len(spots.pixels)
     return tuple(f"polygon.points.{i}.{axis}" for i in range(count) for axis in "xy"), {"polygon.points": count}
+
+
+def _image(suffix: str) -> Codec:
+    return Codec(
+        suffix,
+        "sensor_msgs/msg/Image",
+        None,
+        _image_layout,
+        lambda r: (r.pixels.tobytes(),),
+        lambda m: (m.data.reshape(m.height, m.width, -1).squeeze(),),
+        size=lambda r: r.pixels.shape,
+    )
+
+
+def _table(suffix: str, kind: type[readings.Tabular], frame: str | None = None, number: str = "<f8") -> Codec:
+    """A table as a PointCloud2, which is ROS's one message with named columns."""
+    size, columns = np.dtype(number).itemsize, len(kind.COLUMNS)
+    constants: dict[str, Any] = {"height": 1, "fields": columns, "point_step": size * columns}
+    for index, name in enumerate(kind.COLUMNS):
+        field = {"name": name, "offset": index * size, "datatype": _POINT_FIELDS[number], "count": 1}
+        constants |= {f"fields.{index}.{key}": value for key, value in field.items()}
+
+    def layout(table: readings.Tabular) -> tuple[tuple[str, ...], dict[str, Any]]:
+        length = size * table.rows.size
+        return ("data",), constants | {"width": len(table.rows), "row_step": length, "data": length}
+
+    return Codec(
+        suffix,
+        "sensor_msgs/msg/PointCloud2",
+        frame,
+        layout,
+        lambda r: (r.rows.astype(number).tobytes(),),
+        lambda m: (np.frombuffer(m.data.tobytes(), number).reshape(-1, columns).copy(),),
+        size=lambda r: len(r.rows),
+    )
 
 
 def _tracked(suffix: str, child: str) -> Codec:
@@ -120,15 +158,8 @@ CODECS: dict[type[Reading], Codec] = {
         lambda r: from_heading(r.yaw),
         lambda m: (heading_of(quat(m.quaternion)),),
     ),
-    readings.Image: Codec(
-        "image",
-        "sensor_msgs/msg/Image",
-        None,
-        _image_layout,
-        lambda r: (r.pixels.tobytes(),),
-        lambda m: (m.data.reshape(m.height, m.width, -1).squeeze(),),
-        size=lambda r: r.pixels.shape,
-    ),
+    readings.Image: _image("image"),
+    readings.RightImage: _image("right_image"),
     readings.Spots: Codec(
         "spots",
         "geometry_msgs/msg/PolygonStamped",
@@ -138,22 +169,28 @@ CODECS: dict[type[Reading], Codec] = {
         lambda m: (np.array([(point.x, point.y) for point in m.polygon.points]).reshape(-1, 2),),
         size=lambda r: len(r.pixels),
     ),
+    readings.Corners: _table("corners", readings.Corners),
+    readings.Lamps: _table("lamps", readings.Lamps),
+    readings.Ranges: _table("ranges", readings.Ranges),
+    readings.Scan: _table("points", readings.Scan, number="<f4"),
+    readings.Landmarks: _table("landmarks", readings.Landmarks, BODY),
+    readings.Values: _table("values", readings.Values),
     readings.Tracked: _tracked("vehicle", BODY),
     readings.TrackedDeck: _tracked("deck", DECK),
 }
 
 
 class ReadingWriter:
-    """Logs every reading that has a codec, except for images beyond a rate."""
+    """Logs every reading that has a codec, except for images and scans beyond a rate."""
 
     def __init__(self, log: Topics, image_hz: float) -> None:
         self._log, self._image_hz = log, image_hz
         self._topics: dict[tuple[str, type, Any], Callable[..., None]] = {}
-        self._image_slots: dict[str, int] = {}
+        self._image_slots: dict[tuple[str, type], int] = {}
 
     def __call__(self, reading: Reading) -> None:
         codec = CODECS.get(type(reading))
-        if codec is None or (isinstance(reading, readings.Image) and not self._is_due(reading)):
+        if codec is None or (isinstance(reading, BULKY) and not self._is_due(reading)):
             return
         key = (reading.sensor, type(reading), codec.size(reading))
         if key not in self._topics:
@@ -163,10 +200,10 @@ class ReadingWriter:
             self._topics[key] = self._log.topic(f"/sensors/{reading.sensor}/{codec.suffix}", layout)
         self._topics[key](reading.t_arrival, *stamp(reading.t_sample), *codec.write(reading))
 
-    def _is_due(self, image: readings.Image) -> bool:
+    def _is_due(self, image: Reading) -> bool:
         slot = math.floor(image.t_sample * self._image_hz + 1e-6)
-        due = self._image_hz > 0.0 and slot != self._image_slots.get(image.sensor)
-        self._image_slots[image.sensor] = slot
+        due = self._image_hz > 0.0 and slot != self._image_slots.get((image.sensor, type(image)))
+        self._image_slots[image.sensor, type(image)] = slot
         return due
 
 
