@@ -8,9 +8,10 @@ import numpy as np
 
 from estimator.association import Match, by_pattern, by_shift, cross_ratio
 from estimator.estimate import Sighting
+from estimator.spots import find_spots
 from sensors.calibration import Calibration
 from sensors.lens import Q_FORWARD_CAMERA, Lens
-from sensors.readings import Spots
+from sensors.readings import Image, Reading, Spots
 from simulator.frames import from_rotvec, inverse, to_rotvec
 from simulator.vectors import Array, Vec3
 
@@ -101,3 +102,16 @@ class BeaconSolver:
                 return _Solution(np.ravel(fitted), np.ravel(p_fitted), pixels, covariance, len(used))
             used = np.delete(used, misfits.argmax())
         return None
+
+
+class BeaconFrontEnd:
+    """From an image to its spots, and from spots to a sighting."""
+
+    def __init__(self, sensor: str, calibration: Calibration) -> None:
+        self._solver = BeaconSolver(calibration)
+
+    def __call__(self, reading: Reading) -> list[Reading]:
+        if isinstance(reading, Image):
+            return [Spots(reading.sensor, reading.t_sample, reading.t_arrival, find_spots(reading.pixels))]
+        sighting = self._solver.solve(reading) if isinstance(reading, Spots) else None
+        return [sighting] if sighting else []

@@ -1,5 +1,6 @@
 """What an estimator is, and what it reports."""
 
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -31,6 +32,15 @@ class Estimate(Struct):
     q_ND: Quat
     v_ND: Vec3
     a_ND: Vec3
+    level: bool
+    """Whether it lacks the deck's roll and pitch. D is then the level frame under the ship's heading."""
+    has_ship: bool
+    """Whether it also gives the pose of the ship's reference point S, which lies at `p_DS`."""
+    p_NS: Vec3
+    q_NS: Quat
+    p_DS: Vec3
+    observability: float
+    """The observability index of its attitude filter, or 0 if it works out none."""
 
     def __init__(self) -> None:
         super().__init__(covariance=np.eye(6), q_DB=LEVEL, q_NB=LEVEL, q_ND=LEVEL)
@@ -42,11 +52,31 @@ class Estimate(Struct):
         return Vec3(variance(0, 0) ** 0.5, variance(1, 1) ** 0.5, variance(2, 2) ** 0.5)
 
 
+class Stopwatch:
+    """Takes the mean processor time of the `with` blocks that use it, but for the first, which loads kernels."""
+
+    def __init__(self) -> None:
+        self._laps, self._total, self._began = 0, 0.0, 0.0
+
+    def __enter__(self) -> None:
+        self._began = time.thread_time()
+
+    def __exit__(self, *exception: object) -> None:
+        self._total += (time.thread_time() - self._began) * (self._laps > 0)
+        self._laps += 1
+
+    @property
+    def mean_s(self) -> float | None:
+        return self._total / (self._laps - 1) if self._laps > 1 else None
+
+
 class Estimator(ABC):
     """Is given each reading when it arrives, which may be after newer ones."""
 
     def __init__(self, calibration: Calibration) -> None:
         self.calibration = calibration
+        self.cycles = Stopwatch()
+        """Times the estimator's cycles, if it has any."""
 
     @abstractmethod
     def receive(self, reading: Reading) -> None: ...

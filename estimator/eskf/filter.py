@@ -3,16 +3,20 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from estimator.eskf import updates
 from estimator.eskf.output import publish
 from estimator.eskf.propagation import on_inertial
 from estimator.eskf.tuning import PASCALS_PER_M, following_deck, new_filter, quasistatic_deck, sample_variance
 from estimator.estimate import Estimate, Estimator, Sighting
+from estimator.landmarks import PATCH, align, each_landmark
 from estimator.timeline import Timeline
 from sensors.calibration import Calibration
-from sensors.readings import Baseline, Fix, Heading, Inertial, Magnetic, Pressure, Reading, Velocity
+from sensors.mounts import laser_beams
+from sensors.readings import Baseline, Fix, Heading, Inertial, Landmarks, Magnetic, Pressure, Ranges, Reading, Velocity
 from simulator.earth import altitude_at
-from simulator.vectors import Array, Vec3, times
+from simulator.vectors import ZERO, Array, Vec3, times
 
 
 class Eskf(Estimator):
@@ -22,6 +26,10 @@ class Eskf(Estimator):
         super().__init__(calibration)
         sensors = calibration.sensors
         self.state = new_filter(sensors, self.deck_model())
+        deck = calibration.hull.flight_deck
+        self.state.flight_deck_low, self.state.flight_deck_high = map(Vec3, deck.x_m, deck.y_m, (0.0, 0.0))
+        self._reflectors_D = np.pad(calibration.hull.layout.reflectors, ((0, 0), (0, 1)))
+        self._beams_B = {name: laser_beams(getattr(sensors, name)) for name in ("laser", "laser_cone")}
         self._estimate = Estimate()
         self._timeline = Timeline(self._save, self._restore)
         self._antenna_B, self._antenna_D = Vec3(*sensors.gnss.at_m), Vec3(*calibration.hull.gnss_antenna_m)
@@ -45,6 +53,11 @@ class Eskf(Estimator):
             ("ship_compass", Heading): self._heading,
             ("rtk", Baseline): self._baseline,
             ("ir_camera", Sighting): self._sighting,
+            ("colour_camera", Sighting): self._sighting,
+            ("stereo_camera", Sighting): self._sighting,
+            ("laser", Ranges): self._ranges,
+            ("laser_cone", Ranges): self._ranges,
+            ("lidar", Landmarks): self._landmarks,
         }
 
     def receive(self, reading: Reading) -> None:
@@ -94,6 +107,28 @@ class Eskf(Estimator):
 
     def _sighting(self, seen: Sighting) -> None:
         self._add(seen, updates.on_sighting, seen.p_CA, seen.q_CD, seen.covariance, seen.p_DA, seen.p_BC, seen.q_BC)
+
+    def _ranges(self, ranges: Ranges) -> None:
+        laser, reaches_B = getattr(self.calibration.sensors, ranges.sensor), self._beams_B[ranges.sensor] * ranges.rows
+        variance = max(laser.noise_m, 1e-3) ** 2
+        self._add(ranges, updates.on_echoes, Vec3(*laser.at_m), reaches_B, laser.divergence_rad, variance)
+
+    def _landmarks(self, landmarks: Landmarks) -> None:
+        """Each point is applied at its own time, which undoes the motion during the sweep."""
+        seen, state = list(each_landmark(landmarks)), self.state
+        discs = [each for each in seen if each.reflector != PATCH]
+        if len(discs) == len(self._reflectors_D):
+            t = min(disc.t for disc in discs)
+            self._timeline.add(
+                t, updates.on_glimpse, state, t, *align(self._reflectors_D, np.array([d.p_B for d in discs]))
+            )
+        for reflector, t, p_B, covariance in seen:
+            if reflector == PATCH:
+                self._timeline.add(t, updates.on_echoes, state, t, ZERO, np.array([p_B]), 0.0, covariance[0, 0])
+            else:
+                self._timeline.add(
+                    t, updates.on_landmark, state, t, p_B, covariance, Vec3(*self._reflectors_D[reflector])
+                )
 
     def _place(self, fix: Fix) -> Vec3:
         return self.calibration.earth.local(fix.latitude_deg, fix.longitude_deg, fix.altitude)

@@ -16,9 +16,10 @@ from estimator.eskf.state import (
     Filter,
 )
 from estimator.kalman import clear, set_block, set_residual
+from sensors.mounts import nearest_in_beam
 from simulator.frames import euler_to_body, from_euler, inverse, matrix, rotate, rotate_back, to_rotvec, wrapped
 from simulator.kernel import formula
-from simulator.vectors import EYE, Mat3, Quat, Vec3, apply, cross, put, skew, vec
+from simulator.vectors import EYE, Mat3, Quat, Vec3, Z, apply, cross, dot, put, skew, unit, vec
 
 
 @formula
@@ -126,16 +127,42 @@ def baseline(state: Filter, r_N: Vec3, antenna_B: Vec3, antenna_D: Vec3, varianc
 
 
 @formula
-def sighting(state: Filter, p_CA: Vec3, q_CD: Quat, p_DA: Vec3, p_BC: Vec3, q_BC: Quat) -> None:
-    """(2.63), in the sensor's frame. The caller fills R."""
+def landmark(state: Filter, p_CA: Vec3, p_DA: Vec3, p_BC: Vec3, q_BC: Quat) -> None:
+    """A known point of the ship, in a sensor's frame. The caller fills R."""
     update, q_CN = state.update, inverse(state.q_NB * q_BC)
     clear(update)
     R_CN = matrix(q_CN)
-    q_ND, turn = deck_attitude(state)
     reach_N = _on_deck(state, p_DA, R_CN) - vec(state.x, POSITION)
     set_block(update.H, 0, POSITION, -R_CN)
     set_block(update.H, 0, ATTITUDE, R_CN @ skew(reach_N))
-    set_block(update.H, 3, ATTITUDE, -R_CN)
-    set_block(update.H, 3, DECK_ANGLES, R_CN @ turn)
     put(update.residual, 0, p_CA - rotate(q_CN, reach_N) + rotate_back(q_BC, p_BC - state.imu_B))
+
+
+@formula
+def sighting(state: Filter, p_CA: Vec3, q_CD: Quat, p_DA: Vec3, p_BC: Vec3, q_BC: Quat) -> None:
+    """(2.63), in the sensor's frame. The caller fills R."""
+    landmark(state, p_CA, p_DA, p_BC, q_BC)
+    update, q_CN = state.update, inverse(state.q_NB * q_BC)
+    q_ND, turn = deck_attitude(state)
+    set_block(update.H, 3, ATTITUDE, -matrix(q_CN))
+    set_block(update.H, 3, DECK_ANGLES, matrix(q_CN) @ turn)
     put(update.residual, 3, to_rotvec(q_CD * inverse(q_CN * q_ND)))
+
+
+@formula
+def echo(state: Filter, origin_B: Vec3, reach_B: Vec3, divergence: float, variance: float) -> Vec3:
+    """A beam's end lies in the plane of the deck. Returns where in the deck frame the filter believes it to be."""
+    update = state.update
+    clear(update)
+    q_ND, turn = deck_attitude(state)
+    down_N = rotate(q_ND, Z)
+    cosine = max(dot(down_N, unit(rotate(state.q_NB, reach_B))), 0.1)
+    arm_N = rotate(state.q_NB, origin_B - state.imu_B + reach_B / nearest_in_beam(cosine, divergence))
+    end_N = vec(state.x, POSITION) + arm_N - vec(state.x, DECK)
+    tipping = cross(down_N, end_N)
+    put(update.H[0], POSITION, down_N)
+    put(update.H[0], ATTITUDE, cross(arm_N, down_N))
+    put(update.H[0], DECK, -down_N)
+    put(update.H[0], DECK_ANGLES, Vec3(dot(tipping, turn.x), dot(tipping, turn.y), dot(tipping, turn.z)))
+    update.residual[0], update.R[0, 0] = -dot(down_N, end_N), variance
+    return rotate_back(q_ND, end_N)

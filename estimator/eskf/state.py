@@ -37,6 +37,9 @@ class Filter(Struct):
     model: DeckModel
     update: Update
     imu_B: Vec3
+    flight_deck_low: Vec3
+    """Its corners in the deck frame: aft to port, and forward to starboard."""
+    flight_deck_high: Vec3
 
     q_NB: Quat
     t: float

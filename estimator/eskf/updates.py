@@ -10,6 +10,8 @@ from estimator.eskf.models import (
     altitude,
     baseline,
     deck_attitude,
+    echo,
+    landmark,
     magnetic,
     position,
     ship_heading,
@@ -21,7 +23,7 @@ from estimator.eskf.models import (
 from estimator.eskf.propagation import advance, advance_covariance
 from estimator.eskf.state import ATTITUDE, DECK, DECK_ANGLES, DECK_RATE, POSITION, VELOCITY, Filter
 from estimator.kalman import correct, couple_block, difference_trace, forget, trace
-from simulator.frames import from_euler, from_heading, from_rotvec, normalised, rotate, to_euler
+from simulator.frames import LEVEL, from_euler, from_heading, from_rotvec, normalised, rotate, to_euler
 from simulator.kernel import formula, kernel
 from simulator.vectors import EYE, ZERO, Array, Quat, Vec3, put, vec
 
@@ -152,7 +154,7 @@ def on_sighting(
     if not _reach(state, t):
         return
     lost = t - state.t_located > _PATIENCE_S
-    if not state.has_heading or difference_trace(state.P, POSITION, DECK) > _LOCATED_M**2:
+    if not _is_located(state):
         _start_deck(state, p_CA, q_CD, p_DA, p_BC, q_BC)
     sighting(state, p_CA, q_CD, p_DA, p_BC, q_BC)
     for i in range(6):
@@ -162,6 +164,44 @@ def on_sighting(
         state.t_located = state.t_sighted = t
     elif lost or t - state.t_sighted > 5.0 * _PATIENCE_S:
         _start_deck(state, p_CA, q_CD, p_DA, p_BC, q_BC)
+
+
+@kernel
+def on_glimpse(state: Filter, t: float, p_BD: Vec3, q_BD: Quat) -> None:
+    """A rough pose of the deck, which serves only to find it, or to find it again."""
+    if _reach(state, t) and (not _is_located(state) or t - state.t_sighted > _PATIENCE_S):
+        _start_deck(state, p_BD, q_BD, ZERO, ZERO, LEVEL)
+
+
+@kernel
+def on_landmark(state: Filter, t: float, p_BA: Vec3, covariance: Array, p_DA: Vec3) -> None:
+    if _reach(state, t) and _is_located(state):
+        landmark(state, p_BA, p_DA, ZERO, LEVEL)
+        for i in range(3):
+            for j in range(3):
+                state.update.R[i, j] = covariance[i, j]
+        if _apply(state, 3, trace(state.P, ATTITUDE) + trace(state.P, DECK_ANGLES)):
+            state.t_located = state.t_sighted = t
+
+
+@kernel
+def on_echoes(state: Filter, t: float, origin_B: Vec3, reaches_B: Array, divergence: float, variance: float) -> None:
+    """Beams that ended on something. Only those that surely ended on the flight deck are used."""
+    if not (_reach(state, t) and _is_located(state)):
+        return
+    margin = 0.2 + 2.0 * math.sqrt(difference_trace(state.P, POSITION, DECK))
+    low, high = state.flight_deck_low, state.flight_deck_high
+    for beam in range(len(reaches_B)):
+        if math.isnan(reaches_B[beam, 0]):
+            continue
+        x, y, _ = echo(state, origin_B, vec(reaches_B[beam], 0), divergence, variance)
+        if low.x + margin < x < high.x - margin and low.y + margin < y < high.y - margin:
+            _apply(state, 1, trace(state.P, ATTITUDE) + trace(state.P, DECK_ANGLES))
+
+
+@formula
+def _is_located(state: Filter) -> bool:
+    return state.has_heading and difference_trace(state.P, POSITION, DECK) <= _LOCATED_M**2
 
 
 @formula
