@@ -25,6 +25,13 @@ MEASURES = {
     "rtk": ("position_m",),
     "ship_compass": ("heading_deg",),
     "ir_camera": ("image_px",),
+    "ship_imu": ("accel_mps2", "gyro_dps"),
+    "ship_magnetometer": ("field_gauss",),
+    "colour_camera": ("image_px",),
+    "stereo_camera": ("image_px",),
+    "laser": ("range_m",),
+    "laser_cone": ("range_m",),
+    "lidar": ("range_m",),
     "mocap": ("position_m", "velocity_mps"),
 }
 """The keys of `Offset` that apply to each sensor. `sensors/faults.py` says which field of a reading each moves."""
@@ -80,6 +87,8 @@ class Offset(Settings):
     """To starboard."""
     image_px: tuple[Length, Length] | None = None
     """The picture moves right and down."""
+    range_m: Length | None = None
+    """Added to every range of a laser or the lidar."""
 
     @property
     def amounts(self) -> dict[str, float | tuple[float, ...]]:

@@ -24,7 +24,7 @@ class LogSettings(Settings):
     """What goes into run.mcap."""
 
     image_hz: float = Field(1.0, ge=0, le=1000)
-    """Images a second from each camera. What the front ends find in them is always logged."""
+    """Images a second from each camera, and scans from the lidar. What the front ends find in them is always logged."""
 
 
 class Scenario(Settings):
@@ -62,9 +62,7 @@ class Scenario(Settings):
     @property
     def fitted_sensors(self) -> SensorsSettings:
         """`sensors`, with those that the estimators bring along."""
-        if "truth" not in self.estimators.names:
-            return self.sensors
-        return self.sensors.model_copy(update={"mocap": self.sensors.mocap.model_copy(update={"enabled": True})})
+        return self.sensors.bringing(sensor for needs in self.estimators.needs.values() for sensor in needs)
 
     @model_validator(mode="before")
     @classmethod

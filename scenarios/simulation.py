@@ -127,7 +127,7 @@ class Simulation:
             digest=self._digest.hexdigest(),
             metrics=metrics,
             checks=checks,
-            timing=self.autopilot.timing(),
+            timing=self.aircraft.navigation.timing() | self.autopilot.timing(),
         )
 
     def _metrics(self) -> dict[str, float]:

@@ -7,7 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from sensors.readings import Baseline, Fix, Heading, Image, Inertial, Magnetic, Pressure, Reading, Tracked, Velocity
+from sensors.readings import (
+    Baseline,
+    Fix,
+    Heading,
+    Image,
+    Inertial,
+    Magnetic,
+    Pressure,
+    Ranges,
+    Reading,
+    RightImage,
+    Scan,
+    Tracked,
+    Velocity,
+)
 from simulator.earth import Earth
 from simulator.frames import wrapped
 from simulator.vectors import Array, Vec3
@@ -24,6 +38,9 @@ _FIELDS: dict[type[Reading], dict[str, tuple[str, float]]] = {
     Baseline: {"position_m": ("r_N", 1.0)},
     Heading: {"heading_deg": ("yaw", _DEGREE)},
     Image: {"image_px": ("pixels", 1.0)},
+    RightImage: {"image_px": ("pixels", 1.0)},
+    Ranges: {"range_m": ("rows", 1.0)},
+    Scan: {"range_m": ("rows", 1.0)},
     Tracked: {"position_m": ("p_NX", 1.0), "velocity_mps": ("v_NX", 1.0)},
 }
 
@@ -97,5 +114,9 @@ def _moved(reading: Reading, field: str, by: Any, earth: Earth) -> dict[str, Any
 
         translation = np.array([[1.0, 0.0, by[0]], [0.0, 1.0, by[1]]])
         return {field: cv2.warpAffine(reading.pixels, translation, reading.pixels.shape[1::-1])}
+    if isinstance(reading, Scan):
+        rows = reading.rows.copy()
+        rows[:, :3] *= 1.0 + by / np.linalg.norm(rows[:, :3], axis=1, keepdims=True)
+        return {field: rows}
     value = getattr(reading, field) + (Vec3(*by) if isinstance(by, list) else by)
     return {field: wrapped(value) if isinstance(reading, Heading) else value}

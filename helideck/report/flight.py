@@ -5,13 +5,14 @@ from pathlib import Path
 
 from helideck.report import motion, sensing, team
 from helideck.report.page import heading, listing, page, paragraph, picture, table
+from helideck.report.thinning import Thinning
 from scenarios.plan import Plan
 from scenarios.recording.flight import Flight, in_deck_frame
 from scenarios.result import Result, describe_check
 
 
 def write_report(folder: Path, plan: Plan, result: Result) -> Path:
-    flight, path = Flight(folder), folder / "report.html"
+    flight, path = Flight(folder, Thinning(result.sim_time_s)), folder / "report.html"
     parts = [*_summary(plan, result), *_plots(flight, plan, result)]
     parts += [heading("Events"), table(("time (s)", "event"), ((f"{t:.2f}", text) for t, text in flight.events()))]
     parts += [heading("Metrics"), table(("metric", "value"), result.metrics.items())]

@@ -1,7 +1,7 @@
 """A logged run, read back into arrays."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +31,9 @@ def open_log(folder: Path) -> LogReader:
 class Flight:
     """Each table has the time in its first column. Messages are decoded only when they are asked for."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, keep: Callable[[Entry], bool] | None = None) -> None:
         self.entries: dict[str, list[Entry]] = defaultdict(list)
-        for entry in open_log(folder):
+        for entry in filter(keep, open_log(folder)):
             self.entries[entry.topic].append(entry)
 
     def motion(self) -> tuple[Array, Array]:

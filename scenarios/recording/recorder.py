@@ -29,11 +29,12 @@ class EstimateWriter:
     def __init__(self, log: LogWriter, name: str) -> None:
         kind = "geometry_msgs/msg/PoseWithCovarianceStamped"
         variables = ("pose.pose.position", "pose.pose.orientation", "pose.covariance")
-        self._write = stamped(log, f"/estimate/{name}", kind, DECK, *variables)
+        self._writes = [stamped(log, f"/estimate/{name}", kind, frame, *variables) for frame in (DECK, "deck_level")]
 
     def __call__(self, t: float, estimate: Estimate) -> None:
         if estimate.valid:
-            self._write(t, *stamp(t), *estimate.p_DB, *estimate.q_DB, *estimate.covariance.ravel().tolist())
+            write = self._writes[estimate.level]
+            write(t, *stamp(t), *estimate.p_DB, *estimate.q_DB, *estimate.covariance.ravel().tolist())
 
 
 class ForecastWriter:

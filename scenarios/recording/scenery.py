@@ -7,6 +7,7 @@ import numpy as np
 
 from scenarios.recording.readings import BODY, DECK, WORLD
 from sensors.lens import Lens
+from sensors.mounts import mount
 from sensors.settings import CameraSettings, SensorsSettings
 from ship.hull import solids
 from ship.settings import Hull
@@ -23,6 +24,8 @@ _CYLINDER, _TRIANGLES = 3, 11  # visualization_msgs/Marker
 def write_scenery(log: LogWriter, hull: Hull, vehicle: Vehicle, sensors: SensorsSettings) -> None:
     lenses = {name: Lens(each) for name, each in sensors.fitted().items() if isinstance(each, CameraSettings)}
     frames = [("world", WORLD, ZERO, _Q_ENU_NED), *((BODY, name, c.p_BC, c.q_BC) for name, c in lenses.items())]
+    if sensors.lidar.enabled:
+        frames.append((BODY, "lidar", Vec3(*sensors.lidar.at_m), mount(sensors.lidar)))
     _write_list(log, "/tf_static", "tf2_msgs/msg/TFMessage", "transforms", [_transform(*each) for each in frames])
     shapes = [_ship_marker(hull), *(_rotor_marker(disc.centre_B, disc.radius) for disc in vehicle.discs)]
     markers = [{"id": index, "frame_locked": True, "color.a": 1.0, **shape} for index, shape in enumerate(shapes)]
