@@ -88,11 +88,11 @@ class Simulation:
 
     @property
     def vehicle(self) -> Motion:
-        return _motion(self._run.aircraft.body)
+        return motion_of(self._run.aircraft.body)
 
     @property
     def deck(self) -> Motion:
-        return _motion(self._run.ship.deck)
+        return motion_of(self._run.ship.deck)
 
     def estimate(self, name: str | None = None) -> Pose | None:
         """That of a named estimator, or of the one that is flown on. None until it has found the deck."""
@@ -122,7 +122,7 @@ def _checked(scenario: Scenario | str | Path) -> plan.Plan:
     return scenario._plan if isinstance(scenario, Scenario) else plan.load(scenario)
 
 
-def _motion(body: Body) -> Motion:
+def motion_of(body: Body) -> Motion:
     return Motion(body.p_NB[:], body.q_NB[:], body.v_NB[:], body_rate(body)[:])
 
 

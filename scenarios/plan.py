@@ -61,6 +61,10 @@ def load(name: str | Path, settings: Iterable[str] = (), seed: int | None = None
     layers += [setting_layer(setting) for setting in settings]
     if seed is not None:
         layers.append(Layer("--seed", {"seed": seed}))
+    return from_layers(layers)
+
+
+def from_layers(layers: list[Layer]) -> Plan:
     document = reduce(merged, (layer.document for layer in layers))
     scenario = validate(Scenario, document, lambda key: source_of(layers, key))
 

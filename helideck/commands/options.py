@@ -13,3 +13,7 @@ Changes = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to leave the run. [default: runs/NAME-SEED]")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already there.")]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Run this file, which adds an estimator, sensor or controller."),
+]

@@ -1,4 +1,4 @@
-"""Keep only as much of a log as a plot can show, so that a long run's report takes no more memory than a short one's."""
+"""Keep only as much of a log as a plot can show, so that a long run's report takes no more memory than another's."""
 
 import math
 
