@@ -1,0 +1,48 @@
+"""Torgesen's (2021) way to fly on a taut tether: lean back, and let the line hold the range and the heading.
+
+Height and sideways speed are held as in free flight. Pitch has a spring and a damper but no integrator, so the
+moment of flapping leaves a steady offset. Yaw has a damper alone.
+"""
+
+import math
+
+from autopilot.control.motion import collective, wanted_alpha, wanted_rate, wanted_thrust
+from autopilot.control.multirotor import Mixer, MultirotorController, allocate, follow_rotors
+from estimator.estimate import Estimate
+from simulator.frames import from_heading, heading_of, rotate, to_euler
+from simulator.kernel import kernel
+from simulator.vectors import Array, Vec3, X, Y, Z, dot
+
+_PITCH_PER_S, _PITCH_DAMPING = 6.0, 0.9
+_YAW_DAMPING_PER_S = 1.8
+
+
+class TetheredController(MultirotorController):
+    pitch: float | None = None
+    """How far to lean back. With none, it flies freely."""
+
+    @property
+    def speeds(self) -> Array:
+        """What the rotors should be doing by now, as a fraction of top speed."""
+        return self._mixer.speeds
+
+    def update(self, estimate: Estimate, dt: float) -> None:
+        if self.pitch is None:
+            super().update(estimate, dt)
+        else:
+            _lean(self._mixer, estimate, self.pitch, dt)
+
+
+@kernel
+def _lean(mixer: Mixer, estimate: Estimate, pitch: float, dt: float) -> None:
+    loops, w_B, now = mixer.loops, estimate.w_NB_B, to_euler(estimate.q_NB)
+    follow_rotors(mixer, estimate, dt)
+    loops.heading = heading_of(estimate.q_NB)
+    nose_N, right_N = rotate(from_heading(loops.heading), X), rotate(from_heading(loops.heading), Y)
+
+    # Of the thrust that free flight would want, keep the lift and the sideways part, at the present pitch.
+    free_N = wanted_thrust(loops, estimate)
+    f_N = (Z + nose_N * math.tan(now.y)) * free_N.z + right_N * dot(free_N, right_N)
+    roll = wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N)).x
+    nod = _PITCH_PER_S * (_PITCH_PER_S * (pitch - now.y) - 2.0 * _PITCH_DAMPING * w_B.y)
+    allocate(mixer, collective(f_N, estimate), Vec3(roll, nod, -_YAW_DAMPING_PER_S * w_B.z))

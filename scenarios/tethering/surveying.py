@@ -1,0 +1,111 @@
+"""Join the survey to the reel and the air sensors, and score its flight and its map."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from autopilot.missions.arcs import Arc, bearing_of
+from autopilot.missions.survey import ON_THE_ARC, Survey
+from estimator.wake_map import WakeMap, WakeMapper
+from scenarios.input_settings import Input
+from sensors.air_readings import AirVelocity
+from sensors.readings import Reading
+from ship.airflow import Airflow, wake_at, wind_over_deck
+from simulator.body import point_position
+from simulator.frames import heading_of, rotate_back, to_euler, wrapped
+from simulator.vectors import Array, Vec3, dot
+from simulator.wind import dryden_scales, mean_wind
+from vehicles.tether.line import Tether
+
+if TYPE_CHECKING:
+    from scenarios.simulation import Simulation
+
+_SCORE_HZ = 10.0
+
+
+class Surveying:
+    def __init__(self, simulation: Simulation, mission: Survey, tether: Tether) -> None:
+        self.mission, self._tether = mission, tether
+        aircraft = simulation.aircraft
+        self._airflow, self._estimator = aircraft.airflow, aircraft.navigation.flown
+        probe = aircraft.rig.sensors["air_probe"]
+        self._mapper = WakeMapper(Vec3(*simulation.plan.scenario.sensors.air_probe.at_m), probe.rate_hz)
+        self._height_errors, self._nose_errors, self._pitch_offsets = list[float](), list[float](), list[float]()
+        self._bearings: dict[Arc, list[float]] = defaultdict(list)
+        self._slack_s = 0.0
+        mission.p_DR, mission.note = tether.p_DR, simulation.note
+        aircraft.navigation.listeners.append(self._receive)
+        simulation.watch(lambda t: tether.reel.command(mission.line))
+        simulation.clock.every(_SCORE_HZ, self._score)
+
+    def obey(self, given: Input) -> None:
+        if given.length_m is not None or given.height_m is not None:
+            self.mission.arcs.choose(given.length_m, given.height_m)
+        if given.order:
+            self.mission.obey(given.order)
+
+    def maps(self) -> tuple[WakeMap, WakeMap] | None:
+        """The map so far, and the truth in the same cells."""
+        wind = self.mission.arcs.wind
+        found = self._mapper.map(wind.speed, wind.direction)
+        return (found, true_map(self._airflow, found)) if found else None
+
+    def metrics(self) -> dict[str, float]:
+        metrics = {"survey.arcs": self.mission.arcs.finished, "survey.slack_s": self._slack_s}
+        if self._bearings:
+            reach = min(min(max(bearings), -min(bearings)) for bearings in self._bearings.values())
+            metrics["survey.sweep_deg"] = math.degrees(reach)
+            metrics["survey.height_rmse_m"] = _rms(np.array(self._height_errors))
+            metrics["survey.nose_rms_deg"] = math.degrees(_rms(np.array(self._nose_errors)))
+        if self._pitch_offsets:
+            metrics["survey.pitch_offset_deg"] = math.degrees(np.mean(self._pitch_offsets))
+        if maps := self.maps():
+            found, truth = maps
+            metrics["map.cells"] = len(found.places)
+            metrics["map.flow_rmse_mps"] = _rms(np.linalg.norm(found.flow - truth.flow, axis=1))
+            metrics["map.turbulence_rmse_mps"] = _rms(found.turbulence - truth.turbulence)
+        return metrics
+
+    def _receive(self, reading: Reading) -> None:
+        if not isinstance(reading, AirVelocity):
+            return
+        self.mission.arcs.wind.receive(reading)
+        if reading.sensor == "air_probe" and self.mission.phase in ON_THE_ARC:
+            self._mapper.add(reading.t_sample, reading.v, self._estimator.estimate(reading.t_arrival))
+
+    def _score(self, t: float) -> None:
+        mission, tether, q_NH = self.mission, self._tether, self._airflow.voyage.q_NH
+        self._slack_s += (mission.phase == "slack") / _SCORE_HZ
+        if mission.phase != "sweep" or mission.arc != mission.arcs.wanted:
+            return
+        offset_H = rotate_back(q_NH, tether.body.p_NB - point_position(tether.deck, tether.p_DR))
+        bearing, (_, pitch, yaw) = bearing_of(offset_H), to_euler(tether.body.q_NB)
+        self._height_errors.append(-offset_H.z - mission.arc.height)
+        self._nose_errors.append(wrapped(yaw - heading_of(q_NH) - bearing))
+        self._bearings[mission.arc].append(wrapped(bearing - bearing_of(wind_over_deck(self._airflow))))
+        if mission.controller and mission.controller.pitch is not None:
+            self._pitch_offsets.append(pitch - mission.controller.pitch)
+
+
+def true_map(airflow: Airflow, like: WakeMap) -> WakeMap:
+    """The mean flow in a map's cells, for the present wind and course. Its turbulence includes the open sea's."""
+    wind, voyage, flows, sigmas = airflow.wind, airflow.voyage, [], []
+    for p_DP in map(Vec3._make, like.places.tolist()):
+        height = -voyage.p_mean_N.z - p_DP.z
+        stream_D = rotate_back(voyage.q_NH, mean_wind(wind, height) - voyage.v_mean_N)
+        added_D, sigma = wake_at(airflow, p_DP, stream_D) if airflow.has_wake else (stream_D * 0.0, 0.0)
+        gusts, _ = dryden_scales(wind.speed, height)
+        flows.append(stream_D + added_D)
+        sigmas.append(math.sqrt(sigma**2 + dot(gusts, gusts) / 3.0) if wind.turbulent else 0.0)
+    over_deck = wind_over_deck(airflow)
+    speed, direction = math.hypot(*over_deck), bearing_of(over_deck)
+    return replace(like, wind_speed=speed, wind_from=direction, flow=np.array(flows), turbulence=np.array(sigmas))
+
+
+def _rms(values: Array) -> float:
+    return math.sqrt(np.mean(values**2))

@@ -1,0 +1,1 @@
+"""A line from a reel on the deck to the vehicle."""
