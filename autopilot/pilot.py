@@ -32,7 +32,8 @@ class Pilot:
     ) -> None:
         sheet = estimator.calibration.vehicle
         self.mission, self._estimator = mission, estimator
-        self.controller = (PLUGGED_IN[controller] if controller else CONTROLLERS[sheet.kind])(sheet, gains, commands)
+        own = PLUGGED_IN[controller](sheet, gains, commands) if controller else mission.own_controller(gains, commands)
+        self.controller: Controller = own or CONTROLLERS[sheet.kind](sheet, gains, commands)
         self.setpoint: Setpoint | None = None
         self._t = self._mission_due = 0.0
 

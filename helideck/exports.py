@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.recording.flight import ESTIMATE_COLUMNS, MOTION_COLUMNS, Flight, in_deck_frame
+from scenarios.tethering.log import read_map, read_reel
 from sensors.readings import Inertial
+from ship.wake_table import COLUMNS
 from simulator.errors import RunError
 from simulator.vectors import Array
 
@@ -20,6 +22,10 @@ def export_csv(flight: Flight, folder: Path) -> list[Path]:
         "wind": (("t", "n", "e", "d"), flight.wind()),
         "imu": (("t", "ax", "ay", "az", "gx", "gy", "gz"), np.reshape(imu, (-1, 7))),
     }
+    if len(reel := read_reel(flight)):
+        tables["tether"] = (("t", "length", "tension"), reel)
+    if (wake := read_map(flight)) is not None:
+        tables["wake"] = (COLUMNS, wake)
     for name in flight.estimator_names():
         tables[f"estimate.{name}"] = (ESTIMATE_COLUMNS[:11], flight.estimate(name)[:, :11])
     return [_write(folder / f"{name}.csv", rows, ",", ",".join(columns)) for name, (columns, rows) in tables.items()]

@@ -40,7 +40,7 @@ class Aircraft:
 
         earth, sensors = Earth(scenario.origin), scenario.fitted_sensors
         scene = Scene(
-            self.body, self.airflow.air, ship, world.geometry, earth, scenario.sun, sensors, scenario.seed, name
+            self.body, self.airflow.air, wind, ship, world.geometry, earth, scenario.sun, sensors, scenario.seed, name
         )
         self.rig = Rig(scene)
         self.navigation = Navigation(scenario.estimators, Calibration(sensors, plan.hull, plan.vehicle, earth))

@@ -32,6 +32,8 @@ MEASURES = {
     "laser": ("range_m",),
     "laser_cone": ("range_m",),
     "lidar": ("range_m",),
+    "air_probe": ("velocity_mps",),
+    "anemometer": ("velocity_mps",),
     "mocap": ("position_m", "velocity_mps"),
 }
 """The keys of `Offset` that apply to each sensor. `sensors/faults.py` says which field of a reading each moves."""
@@ -74,7 +76,7 @@ class Offset(Settings):
     position_m: Point | None = None
     """North, east and down."""
     velocity_mps: Point | None = None
-    """North, east and down."""
+    """North, east and down. For `air_probe` and `anemometer`, along their own axes."""
     accel_mps2: Point | None = None
     """In the body."""
     gyro_dps: Point | None = None

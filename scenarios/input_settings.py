@@ -4,15 +4,21 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from autopilot.missions.survey_settings import Height, Order
 from sensors.settings import SensorsSettings
 from simulator.settings import Degrees, Name, NotNegative, Settings
+from vehicles.tether.settings import LineLength
 
 Stick = Annotated[float, Field(ge=-1, le=1)]
 Mode = Literal["assisted", "attitude", "autopilot"]
+_ONLY_FOR = {
+    **dict.fromkeys(("forward", "right", "up", "turn", "mode"), "manual"),
+    **dict.fromkeys(("order", "height_m"), "survey"),
+}
 
 
 class Input(Settings):
-    """What the pilot of a `manual` mission did, as `helideck fly` records it. Each key holds until it is next given."""
+    """What a person did in a `manual` or tethered flight, as the run records it. Each key holds until next given."""
 
     at_s: NotNegative = 0.0
     """When."""
@@ -32,12 +38,23 @@ class Input(Settings):
     """In place of `wind.from_deg`."""
     failed: tuple[Name, ...] | None = None
     """All the sensors that the pilot has switched off."""
+    order: Order | None = None
+    """From the ground station to a `survey`. `home` hovers over the spot."""
+    length_m: LineLength | None = None
+    """Of the tether."""
+    height_m: Height | None = None
+    """Of a `survey`, over the reel."""
     stop: bool | None = None
     """True ends the run, as `completed`."""
 
-    def check(self, key: str, mission: str, sensors: SensorsSettings) -> None:
-        if mission != "manual":
+    def check(self, key: str, mission: str, tethered: bool, sensors: SensorsSettings) -> None:
+        if mission != "manual" and not tethered:
             raise ValueError(f'inputs are flown by mission.kind = "manual", not "{mission}"; or set inputs = []')
+        if self.length_m is not None and not tethered:
+            raise ValueError(f"{key}.length_m needs tether.enabled = true")
+        for name, kind in _ONLY_FOR.items():
+            if getattr(self, name) is not None and mission != kind:
+                raise ValueError(f'{key}.{name} is for mission.kind = "{kind}", not "{mission}"')
         for name in self.failed or ():
             if name not in sensors.fitted():
                 raise ValueError(f"{key}.failed names {name!r}, not a fitted sensor: {', '.join(sensors.fitted())}")

@@ -47,6 +47,8 @@ class Inputs:
         self.mode = given.mode or self.mode
         if isinstance(mission := simulation.autopilot.mission, Manual):
             mission.sticks, mission.mode = self.sticks, self.mode
+        if simulation.tethering:
+            simulation.tethering.obey(given)
         if given.wind_mps is not None or given.wind_from_deg is not None:
             self._blow(given.wind_mps, given.wind_from_deg)
         if given.failed is not None:

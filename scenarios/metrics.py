@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from scenarios.team.settings import TEAM_METRICS
+from scenarios.tethering.metrics import TETHER_METRICS
 
 FLIGHT_METRICS = {
     "touchdown.time_s": "When the gear first met the deck, after being in the air.",
@@ -15,6 +16,7 @@ FLIGHT_METRICS = {
     "touchdown.heave_rate_mps": "The spot's vertical speed at that moment, without its sign.",
     "mission.wave_offs": "How often the landing climbed away from its final descent.",
     "hover.position_rmse_m": "Distance from `mission.hover_at_m` over the ship's mean path, from 10 s on.",
+    **TETHER_METRICS,
 }
 
 ESTIMATOR_METRICS = {

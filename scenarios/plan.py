@@ -84,6 +84,8 @@ def from_layers(layers: list[Layer]) -> Plan:
     if scenario.mission.kind == "patrol":
         require_gtsam(f"{source_of(layers, ('mission', 'kind'))}: a patrol")
     _check_addresses(scenario, layers)
+    if scenario.tethered:
+        scenario.tether.check_vehicle(source_of(layers, ("tether",)), vehicle, scenario.physics_hz)
     _check_tables(scenario)
     return Plan(scenario, hull, vehicle)
 

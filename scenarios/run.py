@@ -47,7 +47,7 @@ def run(simulation: Simulation, folder: Path | None = None, *, log: bool = True,
         try:
             if recorder:
                 recorder.close()
-            if folder is not None and simulation.plan.scenario.mission.kind == "manual":
+            if folder is not None and simulation.takes_inputs:
                 flown = simulation.plan.scenario.model_copy(update={"inputs": simulation.inputs.flown()})
                 replace(simulation.plan, scenario=flown).save(folder)
         except OSError as error:

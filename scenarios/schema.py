@@ -11,11 +11,13 @@ from scenarios.event_settings import Event
 from scenarios.expectations import Expectations
 from scenarios.input_settings import Input
 from scenarios.team.settings import TeamSettings, check_team
+from scenarios.tethering.checks import check_tether
 from sensors.settings import SensorsSettings
 from sensors.team.settings import TeamSensors
 from ship.settings import SeaSettings, ShipSettings
 from simulator.settings import Origin, Settings, Sun, WindSettings, table
 from vehicles.settings import VehicleSettings
+from vehicles.tether.settings import TetherSettings
 
 FORMAT = 1
 
@@ -49,6 +51,7 @@ class Scenario(Settings):
     ship: ShipSettings = table(ShipSettings)
     wind: WindSettings = table(WindSettings)
     vehicle: VehicleSettings = table(VehicleSettings)
+    tether: TetherSettings = table(TetherSettings)
     mission: MissionSettings = table(MissionSettings)
     autopilot: AutopilotSettings = table(AutopilotSettings)
     sensors: SensorsSettings = table(SensorsSettings)
@@ -60,9 +63,14 @@ class Scenario(Settings):
     inputs: tuple[Input, ...] = ()
 
     @property
+    def tethered(self) -> bool:
+        return self.tether.enabled or self.mission.kind == "survey"
+
+    @property
     def fitted_sensors(self) -> SensorsSettings:
-        """`sensors`, with those that the estimators bring along."""
-        return self.sensors.bringing(sensor for needs in self.estimators.needs.values() for sensor in needs)
+        """`sensors`, with those that the estimators and the mission bring along."""
+        needed = [sensor for needs in self.estimators.needs.values() for sensor in needs]
+        return self.sensors.bringing(needed + (["air_probe", "anemometer"] if self.mission.kind == "survey" else []))
 
     @model_validator(mode="before")
     @classmethod
@@ -82,6 +90,7 @@ class Scenario(Settings):
         for index, event in enumerate(self.events):
             event.check(f"events[{index}]", self.fitted_sensors, team_sensors)
         for index, given in enumerate(self.inputs):
-            given.check(f"inputs[{index}]", self.mission.kind, self.fitted_sensors)
+            given.check(f"inputs[{index}]", self.mission.kind, self.tethered, self.fitted_sensors)
+        check_tether(self)
         self.expect.check(self.estimators.names)
         return self

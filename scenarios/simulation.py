@@ -14,6 +14,7 @@ from scenarios.plan import Plan
 from scenarios.referee import Referee
 from scenarios.result import Result
 from scenarios.scoring import Score, add_sample
+from scenarios.tethering.tethering import Tethering
 from ship.airflow import advance_air
 from ship.hull import solids
 from ship.sea import Sea
@@ -26,6 +27,7 @@ from simulator.kernel import loading_seconds
 from simulator.vectors import Vec3
 from simulator.wind import Wind
 from simulator.world import World
+from vehicles.tether.line import pull
 
 WATCH_HZ = 50.0
 _HOVER_SETTLING_S = 10.0
@@ -62,10 +64,12 @@ class Simulation:
         if scenario.events:
             self.clock.every(scenario.physics_hz, Events(self))
         self.inputs = Inputs(self, scenario.inputs)
-        if scenario.mission.kind == "manual":
+        self.takes_inputs = scenario.mission.kind == "manual" or scenario.tethered
+        if self.takes_inputs:
             self.clock.every(scenario.physics_hz, self.inputs)
         self.aircraft.rig.schedule(self.clock)
         self.autopilot = autopilot(self)
+        self.tethering = Tethering(self) if scenario.tethered else None
         self.watch(self._watch)
 
     def watch(self, onlooker: Callable[[float], None]) -> None:
@@ -85,6 +89,8 @@ class Simulation:
                 if self.outcome:
                     return
                 vehicle.update()
+                if self.tethering:
+                    pull(self.tethering.tether)
                 world.step()
                 clock.tick()
                 ship.advance(clock.t)
@@ -134,6 +140,8 @@ class Simulation:
         metrics, mission = dict(self.referee.touchdown), self.autopilot.mission
         if mission and mission.settings.lands:
             metrics["mission.wave_offs"] = mission.wave_offs
+        if self.tethering:
+            metrics |= self.tethering.metrics()
         if self._hover_samples:
             metrics["hover.position_rmse_m"] = math.sqrt(self._hover_squares / self._hover_samples)
         metrics |= self.autopilot.metrics()

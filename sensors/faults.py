@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sensors.air_readings import AirVelocity
 from sensors.readings import (
     Baseline,
     Fix,
@@ -35,6 +36,7 @@ _FIELDS: dict[type[Reading], dict[str, tuple[str, float]]] = {
     Pressure: {"pressure_pa": ("pascals", 1.0)},
     Fix: {"position_m": ("place", 1.0)},
     Velocity: {"velocity_mps": ("v_N", 1.0)},
+    AirVelocity: {"velocity_mps": ("v", 1.0)},
     Baseline: {"position_m": ("r_N", 1.0)},
     Heading: {"heading_deg": ("yaw", _DEGREE)},
     Image: {"image_px": ("pixels", 1.0)},

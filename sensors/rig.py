@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from sensors.air_probe import AirProbe, Anemometer
 from sensors.ambient import Barometer, Magnetometer, ShipCompass
 from sensors.colour_camera import ColourCamera
 from sensors.gnss import Receiver, Rtk
@@ -37,6 +38,8 @@ SENSORS: dict[str, Callable[[str, Any, Scene], Sensor]] = {
     "laser": Lasers,
     "laser_cone": Lasers,
     "lidar": Lidar,
+    "air_probe": AirProbe,
+    "anemometer": Anemometer,
     "mocap": Mocap,
 }
 

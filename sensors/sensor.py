@@ -12,6 +12,7 @@ from simulator.body import Air, Body
 from simulator.earth import Earth
 from simulator.settings import Sun
 from simulator.solids import Geometry
+from simulator.wind import Wind
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Scene:
 
     body: Body
     air: Air
+    wind: Wind
     ship: Ship
     geometry: Geometry
     """The ship's solids, in the deck frame."""

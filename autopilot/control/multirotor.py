@@ -61,19 +61,26 @@ class MultirotorController(Controller):
 
 @kernel
 def _control(mixer: Mixer, estimate: Estimate, dt: float) -> None:
-    loops, approach = mixer.loops, -math.expm1(-dt / mixer.lag)
+    loops = mixer.loops
+    follow_rotors(mixer, estimate, dt)
+    f_N = wanted_thrust(loops, estimate)
+    allocate(mixer, collective(f_N, estimate), wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N)))
+
+
+@formula
+def follow_rotors(mixer: Mixer, estimate: Estimate, dt: float) -> None:
+    """Move the expected speeds on, and learn the disturbances from what those do not explain."""
+    approach = -math.expm1(-dt / mixer.lag)
     thrust, alpha_B = 0.0, ZERO
     for i in range(len(mixer.speeds)):
         mixer.speeds[i] += approach * (mixer.commands[i] - mixer.speeds[i])
         alpha_B += vec(mixer.effects[i], 0) * mixer.speeds[i] ** 2
         thrust += mixer.effects[i, 3] * mixer.speeds[i] ** 2
-    learn(loops, estimate, Z * -thrust, alpha_B, dt)
-    f_N = wanted_thrust(loops, estimate)
-    _allocate(mixer, collective(f_N, estimate), wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N)))
+    learn(mixer.loops, estimate, Z * -thrust, alpha_B, dt)
 
 
 @formula
-def _allocate(mixer: Mixer, thrust: float, alpha_B: Vec3) -> None:
+def allocate(mixer: Mixer, thrust: float, alpha_B: Vec3) -> None:
     """When the rotors cannot give everything, roll and pitch come first, then thrust, then yaw."""
     shares, rotors = mixer.shares, range(len(mixer.speeds))
     tilt_B, least, most = Vec3(alpha_B.x, alpha_B.y, 0.0), -math.inf, math.inf

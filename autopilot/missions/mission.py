@@ -1,13 +1,17 @@
 """What a mission is, and what it asks of an autopilot."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from autopilot.missions.settings import MissionSettings
 from autopilot.prediction.forecast import Forecast, Predictor
+from autopilot.settings import Gains
 from estimator.estimate import Estimate
 from sensors.calibration import Calibration
-from simulator.vectors import ZERO, Vec3
+from simulator.vectors import ZERO, Array, Vec3
+
+if TYPE_CHECKING:
+    from autopilot.control.motion import Controller
 
 RATE_HZ = 50.0
 
@@ -40,6 +44,10 @@ class Mission(ABC):
     @property
     def forecast(self) -> Forecast | None:
         return self.predictor.forecast
+
+    def own_controller(self, gains: Gains, commands: Array) -> "Controller | None":
+        """For the built-in autopilot, where a mission needs more than a setpoint can say."""
+        return None
 
     @abstractmethod
     def update(self, t: float, estimate: Estimate) -> Setpoint: ...

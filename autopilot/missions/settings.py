@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from autopilot.missions.survey_settings import SURVEY_PHASES, SurveySettings
 from autopilot.prediction.settings import PredictionSettings
 from simulator.settings import Point, Positive, Settings, table
 
@@ -12,12 +13,14 @@ MISSIONS = {
     "hover": "autopilot.missions.hover:Hover",
     "land": "autopilot.missions.land:Land",
     "manual": "autopilot.missions.manual:Manual",
+    "survey": "autopilot.missions.survey:Survey",
 }
 """Where each mission's class is."""
 
 PHASES = (
     *("starting", "parked", "on deck", "take-off", "hover", "outbound", "approach"),
     *("station", "wait", "descent", "final", "wave-off", "landed"),
+    *SURVEY_PHASES,
     *("explore", "anchor"),
 )
 """The phases that an event can wait for."""
@@ -26,8 +29,9 @@ PHASES = (
 class MissionSettings(Settings):
     """What the vehicle sets out to do. Points are from the spot, forward, starboard and down."""
 
-    kind: Literal["parked", "hover", "land", "manual", "patrol"] = "land"
+    kind: Literal["parked", "hover", "land", "manual", "survey", "patrol"] = "land"
     """`parked`: motors off. `hover`: hold a point, smoothing out the waves. `land`. `manual`: fly by `inputs`.
+    `survey`: map the air wake from a tether, and land.
     `patrol`: explore as a `team`, without GNSS."""
     hover_at_m: Point = (0.0, 0.0, -8.0)
     """Where `hover` starts and stays, and where `land` keeps station before it descends."""
@@ -46,21 +50,22 @@ class MissionSettings(Settings):
     wave_off_tilt_deg: float = Field(10.0, gt=0, le=60)
     """`land` climbs away if the deck tilts more than this just before touchdown."""
     prediction: PredictionSettings = table(PredictionSettings)
+    survey: SurveySettings = table(SurveySettings)
 
     @property
     def lands(self) -> bool:
         """Whether the run ends with a landing."""
-        return self.kind in ("land", "manual")
+        return self.kind in ("land", "manual", "survey")
 
     @property
     def start_m(self) -> Point | None:
         """Where the vehicle starts, or None for on its gear on the spot."""
-        if self.kind == "parked" or self.take_off:
+        if self.kind in ("parked", "survey") or self.take_off:
             return None
         return self.approach_from_m if self.lands else self.hover_from_m or self.hover_at_m
 
     @model_validator(mode="after")
     def _above_the_deck(self) -> Self:
-        if self.kind == "land" and self.hover_at_m[2] > -1.0:
+        if self.kind in ("land", "survey") and self.hover_at_m[2] > -1.0:
             raise ValueError(f"hover_at_m = {list(self.hover_at_m)} must be 1 m or more above the deck; z is down")
         return self

@@ -1,5 +1,6 @@
 """`run`: fly one scenario."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,9 @@ def run(
     no_log: Annotated[bool, typer.Option("--no-log", help="Leave no run.mcap and no report.")] = False,
     overwrite: Overwrite = False,
     view: Annotated[bool, typer.Option("--view", help="Watch it in a window, which cannot slow it.")] = False,
+    reel_port: Annotated[
+        int | None, typer.Option(metavar="PORT", min=0, max=65_535, help="Serve the reel on loopback, in real time.")
+    ] = None,
     binary: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Start this PX4 or ArduPilot, and stop it.")
     ] = None,
@@ -27,14 +31,19 @@ def run(
 
     from helideck.console import fly
     from scenarios.autopilots import attach, starting
+    from scenarios.run import Driver, step_on
 
     autopilot = starting(binary, plan.scenario.autopilot) if binary else attach
-    if not view:
-        raise typer.Exit(fly(plan, out, overwrite=overwrite, log=not no_log, autopilot=autopilot))
+    with ExitStack() as stack:
+        drive: Driver = step_on
+        if view:
+            from helideck.viewer.watching import watching
 
-    from helideck.viewer.watching import watching
+            drive = stack.enter_context(watching(plan))
+        if reel_port is not None:
+            from scenarios.tethering.server import serving
 
-    with watching(plan) as drive:
+            drive = stack.enter_context(serving(plan.scenario, reel_port, drive))
         status = fly(plan, out, overwrite=overwrite, log=not no_log, autopilot=autopilot, drive=drive)
     raise typer.Exit(status)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from helideck.report import motion, sensing, team
+from helideck.report import motion, sensing, survey, team
 from helideck.report.page import heading, listing, page, paragraph, picture, table
 from helideck.report.thinning import Thinning
 from scenarios.plan import Plan
@@ -41,6 +41,7 @@ def _plots(flight: Flight, plan: Plan, result: Result) -> Iterator[str]:
     yield from team.sections(flight)
     yield heading("Track over the deck")
     yield picture(motion.track(plan.hull, relative), "The track from above and from the side")
+    yield from survey.sections(flight, plan, vehicle)
     yield heading("Deck motion and wind")
     yield picture(motion.deck_motion(deck, flight.wind(), result.metrics.get("touchdown.time_s")), "Deck and wind")
     if "/prediction/mean" in flight.entries:

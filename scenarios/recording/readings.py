@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sensors import readings
+from sensors.air_readings import AirVelocity
 from sensors.readings import Reading
 from simulator.cdr import Layout, seconds, stamp
 from simulator.frames import from_heading, heading_of, rotate, rotate_back
@@ -110,9 +111,9 @@ def _tracked(suffix: str, child: str) -> Codec:
     )
 
 
-def _vector(suffix: str, field: str) -> Codec:
+def _vector(suffix: str, field: str, frame: str | None = WORLD) -> Codec:
     kind = "geometry_msgs/msg/Vector3Stamped"
-    return Codec(suffix, kind, WORLD, _fixed("vector"), lambda r: getattr(r, field), lambda m: (vec3(m.vector),))
+    return Codec(suffix, kind, frame, _fixed("vector"), lambda r: getattr(r, field), lambda m: (vec3(m.vector),))
 
 
 CODECS: dict[type[Reading], Codec] = {
@@ -150,6 +151,7 @@ CODECS: dict[type[Reading], Codec] = {
     ),
     readings.Velocity: _vector("velocity", "v_N"),
     readings.Baseline: _vector("baseline", "r_N"),
+    AirVelocity: _vector("air", "v", None),
     readings.Heading: Codec(
         "heading",
         "geometry_msgs/msg/QuaternionStamped",

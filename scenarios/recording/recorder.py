@@ -9,6 +9,7 @@ from estimator.estimate import Estimate
 from scenarios.recording.readings import BODY, DECK, ODOMETRY, WORLD, ReadingWriter
 from scenarios.recording.scenery import write_scenery
 from scenarios.simulation import Simulation
+from scenarios.tethering.log import TetherWriter
 from simulator.body import Body, body_rate
 from simulator.cdr import Layout, stamp
 from simulator.frames import rotate_back
@@ -78,6 +79,7 @@ class Recorder:
         aircraft.navigation.listeners.append(ReadingWriter(log, plan.scenario.log.image_hz))
         simulation.note_takers.append(self._note)
         simulation.watch(self._sample)
+        self._tether = simulation.tethering and TetherWriter(log, simulation.tethering, simulation.clock)
         simulation.autopilot.record(log)
         if simulation.autopilot.mission:
             simulation.clock.every(1.0 / SAMPLE_S, ForecastWriter(log, simulation.autopilot.mission))
@@ -86,7 +88,11 @@ class Recorder:
             simulation.watch(lambda t: write_sticks(t, *stamp(t), *simulation.inputs.sticks))
 
     def close(self) -> None:
-        self.log.close()
+        try:
+            if self._tether:
+                self._tether.conclude()
+        finally:
+            self.log.close()
 
     def _sample(self, t: float) -> None:
         time, aircraft = stamp(t), self._aircraft

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Self
 
+from sensors.settings.air import AirProbeSettings, AnemometerSettings
 from sensors.settings.common import Allan, SensorSettings
 from sensors.settings.navigation import (
     BarometerSettings,
@@ -73,6 +74,8 @@ class SensorsSettings(Settings):
     laser: LaserSettings = table(LaserSettings)
     laser_cone: LaserConeSettings = table(LaserConeSettings)
     lidar: LidarSettings = table(LidarSettings)
+    air_probe: AirProbeSettings = table(AirProbeSettings)
+    anemometer: AnemometerSettings = table(AnemometerSettings)
     mocap: MocapSettings = table(MocapSettings)
 
     _brought: frozenset[str] = frozenset()
@@ -100,7 +103,7 @@ class SensorsSettings(Settings):
 
 NEEDS = {"rtk": ("gnss", "ship_gnss")}
 """The other sensors without which one gives nothing."""
-ON_THE_SHIP = ("ship_gnss", "ship_compass", "ship_imu", "ship_magnetometer")
+ON_THE_SHIP = ("ship_gnss", "ship_compass", "ship_imu", "ship_magnetometer", "anemometer")
 """Sensors whose readings come over the link from the ship."""
 PLUGGED_IN: dict[str, SensorSettings] = {}
 """The sensors that plug-ins have added. They are fitted in every run."""
