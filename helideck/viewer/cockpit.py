@@ -36,7 +36,7 @@ class Cockpit:
         if self._onlooker is None:
             self._simulation, self._onlooker = simulation, Onlooker(simulation)
             self._wind = simulation.inputs.wind_mps, simulation.inputs.wind_from_deg
-            self._sensors = list(simulation.aircraft.rig.sensors)
+            self._sensors = dict(zip(FAILURES, simulation.aircraft.rig.sensors, strict=False))
             simulation.step(0)
         seconds, actions = self._next_frame()
         for action in actions:
@@ -85,8 +85,8 @@ class Cockpit:
             (speed, from_deg), (faster, veer) = self._wind, _WIND_STEPS[action]
             self._wind = clamp(speed + faster, 0.0, 100.0), (from_deg + veer) % 360.0
             give(wind_mps=self._wind[0], wind_from_deg=self._wind[1])
-        elif action in FAILURES[: len(self._sensors)]:
-            self._failed ^= {self._sensors[FAILURES.index(action)]}
+        elif action in self._sensors:
+            self._failed ^= {self._sensors[action]}
             give(failed=tuple(sorted(self._failed)))
 
     def _take_mode(self, mode: Mode) -> None:

@@ -17,7 +17,8 @@ class Action(NamedTuple):
     """For the table of keys. One without a meaning shares the row of the one before."""
 
 
-FAILURES = tuple(f"fail_{number}" for number in range(1, 10))
+_SENSOR_KEYS = (*"1234567890", *(f"f{number}" for number in range(2, 13)))
+FAILURES = {f"fail_{number}": key for number, key in enumerate(_SENSOR_KEYS, 1)}
 FLYING = {
     "forward": Action(("w", "up", "pad:righty-"), "Forward, back"),
     "back": Action(("s", "down", "pad:righty+")),
@@ -33,7 +34,10 @@ FLYING = {
     "wind_up": Action(("equal",)),
     "wind_back": Action(("bracketleft",), "Back the wind, veer it"),
     "wind_veer": Action(("bracketright",)),
-    **{name: Action((name[-1],), "Fail a sensor, or mend it" if name == FAILURES[0] else "") for name in FAILURES},
+    **{
+        name: Action((key,), "Fail or mend the sensor beside it" if key == "1" else "")
+        for name, key in FAILURES.items()
+    },
 }
 PLAYING = {
     "play": Action(("space", "pad:a"), "Play or pause"),

@@ -33,7 +33,7 @@ class Devices:
         try:
             with warnings.catch_warnings(action="ignore"):
                 self._manager = pyglet.input.ControllerManager()
-        except OSError:  # The system has no input devices to list, as in a container.
+        except (OSError, ImportError):  # A container may have no input devices to list, or no library for them.
             return
         self._manager.push_handlers(on_connect=self.connect, on_disconnect=self.disconnect)
         for pad in self._manager.get_controllers():

@@ -69,7 +69,7 @@ class Scene:
 
         gl.glEnable(gl.GL_BLEND)
         gl.glBlendFunc(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA)
-        self._solid.use(**self._shared)
+        self._solid.use(floodlight=self._plan.hull.fixtures.floodlight)
         self._craft.fill(self._model.vertices(now.t, now.rotor_speeds))
         self._draw_shadows(now)
         if self.cameras.name != "onboard":
@@ -79,7 +79,7 @@ class Scene:
     def _draw_ship(self, now: Snapshot) -> None:
         hull = self._plan.hull
         shared = {**self._shared, "model": self._placed(now.deck), "tint": (1.0, 1.0, 1.0, 1.0), "flatness": 0.0}
-        self._solid.use(**shared)
+        self._solid.use(**shared, floodlight=0.0)
         self._fittings.draw()
         # The flight deck wins over the hull's own top, and marks the stencil for the shadows.
         gl.glEnable(gl.GL_STENCIL_TEST)
@@ -88,7 +88,7 @@ class Scene:
         gl.glEnable(gl.GL_POLYGON_OFFSET_FILL)
         gl.glPolygonOffset(-1.0, -4.0)
         self._paint.bind(1)
-        self._painted.use(**shared, paint=1, deck_area=ship_model.deck_area(hull))
+        self._painted.use(**shared, paint=1, floodlight=hull.fixtures.floodlight, deck_area=ship_model.deck_area(hull))
         self._deck.draw()
         gl.glDisable(gl.GL_POLYGON_OFFSET_FILL)
         gl.glStencilFunc(gl.GL_ALWAYS, 0, 0xFF)

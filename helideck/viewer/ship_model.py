@@ -19,7 +19,7 @@ from simulator.vectors import Array, Vec3
 _GREY, _DECK, _DARK, _WHITE = (0.70, 0.72, 0.73), (0.36, 0.38, 0.40), (0.16, 0.17, 0.19), (0.92, 0.92, 0.90)
 _SHADE, _GLASS, _BEACON = (0.56, 0.58, 0.60), (0.08, 0.14, 0.19), (1.0, 0.3, 0.22)
 _UP, _AFT, _FORE, _PORT, _STARBOARD = (0, 0, -1), (-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0)
-_PAINT_PX = 2048
+_PAINT_PX, _NON_SLIP, _PAINT = 2048, (82, 87, 92), (218, 218, 212)
 Span = tuple[float, float]
 
 
@@ -52,27 +52,29 @@ def deck_area(hull: Hull) -> tuple[float, float, float, float]:
 
 
 def deck_paint(hull: Hull) -> NDArray[np.uint8]:
-    """Non-slip grey with its markings and lashing points. Columns run forward, and rows to starboard."""
+    """Non-slip grey with its markings, fixtures and lashing points. Columns run forward, and rows to starboard."""
     aft, port, length, width = deck_area(hull)
     scale, random = _PAINT_PX / max(length, width), np.random.default_rng(0)
     size = (max(round(length * scale), 1), max(round(width * scale), 1))
-    paint = np.full((size[1], size[0], 3), (84, 89, 94), np.uint8)
+    paint = np.full((size[1], size[0], 3), _NON_SLIP, np.uint8)
 
     def pixels(points: Array) -> NDArray[np.int32]:
         return np.round((points - (aft, port)) * scale).astype(np.int32)
 
-    def disc(x: float, y: float, radius: float, level: int) -> None:
-        cv2.circle(paint, pixels(np.array([x, y])).tolist(), round(radius * scale), (level,) * 3, -1, cv2.LINE_AA)
+    def disc(x: float, y: float, radius: float, colour: tuple[int, int, int]) -> None:
+        cv2.circle(paint, pixels(np.array([x, y])).tolist(), round(radius * scale), colour, -1, cv2.LINE_AA)
 
+    for number, side in enumerate(hull.layout.squares):
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * side / 2.0
+        cv2.fillConvexPoly(paint, pixels(corners), _NON_SLIP if number % 2 else _PAINT, cv2.LINE_AA)
     for x, y in product(np.arange(aft + 1.5, aft + length, 1.5), np.arange(port + 1.2, port + width, 1.5)):
-        disc(x, y, 0.07, 116)
-        disc(x, y, 0.045, 52)
-    disc(0.0, 0.0, 1.0, 128)  # the grid that a helicopter's harpoon grips
-    for x, y in product(np.arange(-7, 8) * 0.125, repeat=2):
-        if np.hypot(x, y) < 0.92:
-            disc(x, y, 0.036, 62)
+        if np.hypot(x, y) > hull.flight_deck.circle_m + LINE_WIDTH_M:
+            disc(x, y, 0.07, (116, 116, 116))
+            disc(x, y, 0.045, (52, 52, 52))
     for line in markings(hull):
-        cv2.polylines(paint, [pixels(line)], False, (236, 236, 228), max(round(LINE_WIDTH_M * scale), 1), cv2.LINE_AA)
+        cv2.polylines(paint, [pixels(line)], False, _PAINT, max(round(LINE_WIDTH_M * scale), 1), cv2.LINE_AA)
+    for x, y in hull.layout.reflectors:
+        disc(x, y, hull.layout.reflector_radius, (128, 132, 136))
     wear = sum(
         depth * cv2.resize(random.standard_normal(cells, np.float32), size, interpolation=cv2.INTER_CUBIC)
         for depth, cells in ((0.025, (10, 8)), (0.018, (90, 24)), (0.025, (500, 800)))
@@ -89,6 +91,8 @@ def waterline(hull: Hull) -> Array:
 
 
 def _beacons(hull: Hull) -> Iterator[Array]:
+    for (x, y), colour in zip(hull.layout.lamps, (_BEACON, (0.25, 1.0, 0.4)), strict=True):
+        yield glowing(ellipsoid((x, y, 0.0), (0.13, 0.13, 0.03), colour, sides=8))
     for x, y, z in (beacon for row in hull.beacons_m for beacon in row):
         yield glowing(ellipsoid((x - 0.03, y, z), (0.07, 0.11, 0.11), _BEACON, sides=8))
         yield box((x + 0.04, y, z), (0.1, 0.32, 0.32), _DARK)

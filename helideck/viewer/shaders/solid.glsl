@@ -3,7 +3,7 @@
 uniform mat4 model;
 uniform vec4 tint;
 uniform float flatness;  // 1 shows the tint alone
-uniform float waterline;
+uniform float waterline, floodlight;
 uniform vec4 deck_area;
 uniform sampler2D noise, paint;
 PASSED vec4 colour;
@@ -19,7 +19,7 @@ void main() {
     vec3 p_N = (model * vec4(position, 1.0)).xyz, n_N = mat3(model) * normal;
     vec3 ambient = mix(0.40 * horizon + 0.12 * zenith + 0.05, 0.16 * horizon + 0.02, 0.5 + 0.5 * n_N.z);
     vec3 light = ambient + sunlight * (0.26 + 0.06 * n_N.x - 0.07 * n_N.y + 0.8 * max(dot(n_N, sun_N), 0.0));
-    vec3 lit = albedo.rgb * albedo.rgb * (dot(normal, normal) > 0.0 ? light : vec3(1.0));
+    vec3 lit = albedo.rgb * albedo.rgb * (dot(normal, normal) > 0.0 ? max(light, floodlight) : vec3(1.0));
     colour = vec4(mix(lit, tint.rgb * tint.rgb, flatness), albedo.a * tint.a);
     p_X = position;
     upright = 1.0 - abs(normal.z);

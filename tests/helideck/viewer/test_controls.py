@@ -1,5 +1,6 @@
 """Keys, gamepad and mouse, from the window's events to the flight."""
 
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -25,7 +26,12 @@ def desk(offscreen, picture, monkeypatch, tmp_path):
 
     from helideck.viewer import screen
 
+    if sys.platform == "linux":
+        pytest.importorskip(
+            "pyglet.window.xlib"
+        )  # pyglet's gamepads need it, and an offscreen window has not loaded it
     desk = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(screen.Devices, "find_gamepads", lambda _: None)
     monkeypatch.setattr(screen, "time", SimpleNamespace(perf_counter=lambda: desk.now, sleep=lambda _: None))
     monkeypatch.setattr(screen, "Picture", lambda *_, **__: picture)
 

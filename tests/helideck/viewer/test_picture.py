@@ -83,7 +83,7 @@ def test_a_log_shows_what_the_live_run_showed(short_run, simulate):
     simulation.step(832)  # just after an image that the log keeps
     live, logged = onlooker.snapshot(), timeline.at(simulation.clock.t)
     for name in ("p_DB", "v_DB", "rotor_speeds", "wind_N"):
-        assert getattr(logged, name) == pytest.approx(getattr(live, name), abs=1e-9)
+        assert list(getattr(logged, name)) == pytest.approx(list(getattr(live, name)), abs=1e-9)
     assert (logged.phase, logged.health, logged.estimate) == (live.phase, live.health, live.estimate)
     assert [name for name, alive in logged.health.items() if not alive] == ["barometer"]
     assert timeline.at(99).touchdown.error_m < 0.3 and logged.touchdown is None
