@@ -108,7 +108,7 @@ class Canvas:
             self._add((*one_side, x1 - dx, y1 - dy, _SOLID, far, x0 - dx, y0 - dy, _SOLID, far), colour)
 
     def circle(self, x: float, y: float, radius: float, colour: Colour, width: float = 1.2) -> None:
-        sides = 10 + int(radius / 2.0)
+        sides = 5 + int(3.0 * math.sqrt(radius))
         angles = (math.tau * side / sides for side in range(sides + 1))
         self.line([(x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles], colour, width)
 

@@ -1,12 +1,11 @@
 """Lay the instruments, the insets and the messages out over the scene."""
 
-import math
 from dataclasses import dataclass, field
 
 from helideck.viewer import instruments
 from helideck.viewer.canvas import Canvas
 from helideck.viewer.instruments import AMBER, DIM, FAINT, GREEN, PANEL, RED, WHITE, WIDTH
-from helideck.viewer.senses import Inset
+from helideck.viewer.insets import Inset
 from helideck.viewer.snapshot import Snapshot
 from scenarios.plan import Plan
 from simulator.vectors import clamp
@@ -75,23 +74,22 @@ class Hud:
             self._canvas.text(middle, bottom - 0.6 * size, text, WHITE, size, align=0.5)
 
     def _draw_insets(self, now: Snapshot, right: float, bottom: float) -> None:
-        """In a column, or smaller and in two when there are more than two."""
-        canvas, columns = self._canvas, 1 if len(now.insets) <= 2 else 2
-        slot = (bottom - _MARGIN) / max(math.ceil(len(now.insets) / columns), 1)
-        widest, tops = WIDTH if columns == 1 else 0.75 * WIDTH, [_MARGIN] * columns
-        for index, inset in enumerate(now.insets):
-            aspect, column = self._load(inset), index % columns
-            height = min(widest / aspect, slot - _GAP)
-            width, y = height * aspect, tops[column]
-            x, tops[column] = right - width - column * (widest + _GAP), y + height + _GAP
+        """In a column, narrowed until they all fit."""
+        canvas, y, aspects = self._canvas, _MARGIN, [self._load(inset) for inset in now.insets]
+        room = bottom - _MARGIN - _GAP * len(aspects)
+        width = min(WIDTH, room / max(sum(1.0 / aspect for aspect in aspects), 1e-9))
+        for inset, aspect in zip(now.insets, aspects, strict=True):
+            x, height = right - width, width / aspect
             canvas.picture(inset.sensor, x, y, width, height)
-            canvas.line([(x, y), (x + width, y), (x + width, y + height), (x, y + height), (x, y)], FAINT)
+            canvas.line([(x, y), (right, y), (right, y + height), (x, y + height), (x, y)], FAINT)
             for u, v in inset.marks:
-                canvas.circle(x + u * width, y + v * height, 3.5, GREEN, 0.9)
-            alive = now.health.get(inset.sensor, True)
-            title = inset.sensor + (": silent" if not alive else f": {len(inset.marks)} found" if inset.marks else "")
-            canvas.box(x, y, canvas.measure(title, 10) + 10, 16, PANEL)
-            canvas.text(x + 5, y + 12, title, WHITE if alive else RED, 10)
+                canvas.circle(x + u * width, y + v * height, 3.5 if len(inset.marks) < 20 else 1.5, GREEN, 0.9)
+            alive = now.health[inset.sensor]
+            title = ": ".join(filter(None, (inset.sensor, inset.caption if alive else "silent")))
+            title_width = canvas.measure(title, 9) + 8
+            canvas.box(min(x, right - title_width), y, title_width, 14, PANEL)
+            canvas.text(min(x, right - title_width) + 4, y + 10, title, WHITE if alive else RED, 9)
+            y += height + _GAP
 
     def _load(self, inset: Inset) -> float:
         """Returns its width over its height."""

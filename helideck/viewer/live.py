@@ -7,8 +7,6 @@ from helideck.viewer.senses import Senses
 from helideck.viewer.snapshot import Pose, Snapshot, Touchdown
 from scenarios.autopilots import Builtin
 from scenarios.simulation import Simulation
-from simulator.frames import rotate
-from simulator.vectors import X
 
 NOTES_KEPT = 4
 
@@ -26,7 +24,7 @@ class Onlooker:
 
     def snapshot(self) -> Snapshot:
         simulation = self._simulation
-        t, aircraft, deck, wind = simulation.clock.t, simulation.aircraft, simulation.ship.deck, simulation.wind
+        t, aircraft, deck = simulation.clock.t, simulation.aircraft, simulation.ship.deck
         estimate, mission = aircraft.navigation.flown.estimate(t), simulation.autopilot.mission
         spooling_up = isinstance(simulation.autopilot, Builtin) and simulation.autopilot.pilot.controller.spooling_up
         return Snapshot(
@@ -37,7 +35,7 @@ class Onlooker:
             deck=Pose(deck.p_NB, deck.q_NB),
             v_ND=deck.v_NB,
             w_ND_N=deck.w_NB_N,
-            wind_N=rotate(wind.q_NW, X) * wind.speed,
+            wind_N=simulation.wind.mean_N,
             estimate=Pose(estimate.p_DB, estimate.q_DB) if estimate.valid else None,
             phase="spooling up" if spooling_up else mission.phase if mission else "",
             quiescent=mission.forecast.quiescent if mission and mission.forecast else None,

@@ -3,19 +3,20 @@
 import heapq
 from pathlib import Path
 
+from helideck.viewer.insets import INSETS
 from helideck.viewer.live import NOTES_KEPT
 from helideck.viewer.senses import Senses
 from helideck.viewer.snapshot import Pose, Snapshot, Timeline, Touchdown
 from scenarios.plan import Plan, load
 from scenarios.recording.flight import Flight
-from scenarios.recording.readings import read_reading, vec3
+from scenarios.recording.readings import CODECS, read_reading, vec3
 from scenarios.result import read_result
 from simulator.errors import InputError
 from simulator.frames import bearing, rotate
 from simulator.vectors import Quat, Vec3
 
 _QUIESCENT = "/prediction/quiescent"
-_PICTURED = ("image", "spots")  # of other sensors' topics, only the times are needed
+_PICTURES = tuple(f"/{CODECS[kind].suffix}" for kind in INSETS)
 
 
 def read_run(run: Path) -> tuple[Plan, Timeline]:
@@ -66,7 +67,11 @@ class _Story:
         self.senses, self.phase = Senses(plan.scenario.fitted_sensors), ""
         self.notes: tuple[tuple[float, str], ...] = ()
         self.quiescent: bool | None = None
-        topics = sorted(topic for topic in flight.entries if topic.startswith(("/sensors/", "/events", _QUIESCENT)))
+        # A picture comes before what was found in it. Of other sensors, only the times are needed.
+        pictures = [topic for topic in flight.entries if topic.endswith(_PICTURES)]
+        self._pictured = tuple(topic.rpartition("/")[0] + "/" for topic in pictures)
+        others = [topic for topic in flight.entries if topic.startswith(("/sensors/", "/events", _QUIESCENT))]
+        topics = dict.fromkeys([*pictures, *others])
         self._entries = heapq.merge(*(flight.entries[topic] for topic in topics), key=lambda entry: entry.t)
         self._next = next(self._entries, None)
 
@@ -79,7 +84,7 @@ class _Story:
                 self.phase = text.removeprefix("phase: ") if text.startswith("phase: ") else self.phase
             elif entry.topic == _QUIESCENT:
                 self.quiescent = bool(entry.decode().data)
-            elif entry.topic.endswith(_PICTURED) and (reading := read_reading(entry)):
+            elif entry.topic.startswith(self._pictured) and (reading := read_reading(entry)):
                 self.senses.receive(reading)
             else:
                 self.senses.heard[entry.topic.split("/")[2]] = entry.t

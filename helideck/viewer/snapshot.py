@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from helideck.viewer.senses import Inset
+from helideck.viewer.insets import Inset
 from ship.settings import FlightDeck
 from simulator.frames import from_rotvec, inverse, rotate, rotate_back, to_rotvec
 from simulator.vectors import Quat, Vec3, cross
