@@ -57,7 +57,7 @@ class Cameras:
         self._orbit_dip = clamp(self._orbit_dip + down, -0.3, 1.5)
 
     def zoom(self, notches: float) -> None:
-        least, most = (0.02, 6.0) if self.name == "orbit" else (0.4, 6.0)
+        least, most = (0.02, 6.0) if self.name == "orbit" else (0.3, 6.0)
         self._zoom[self.name] = clamp(self._zoom[self.name] * 0.85**notches, least, most)
 
     def eye(self, now: Snapshot) -> Eye:
@@ -75,13 +75,13 @@ class Cameras:
         return Eye(p_N, now.vehicle.p - Z * (0.35 * self._reach * zoom) - p_N, Z, math.radians(58.0))
 
     def _deck_officer(self, now: Snapshot, zoom: float) -> Eye:
-        """From eye height, forward and to port, narrowing the view as the vehicle gets further off."""
+        """From eye height, forward and to port, taking in both the spot and the vehicle."""
         area = self._hull.flight_deck
         p_N = now.deck.place(Vec3(0.6 * area.x_m[1], 0.75 * area.y_m[0], -1.75))
         to_vehicle, to_spot = now.vehicle.p - p_N, now.deck.p - p_N
-        forward_N = unit(unit(to_vehicle) * 3.0 + unit(to_spot))
+        forward_N = unit(unit(to_vehicle) * (1.2 / min(zoom, 1.0) ** 3) + unit(to_spot))
         apart = math.acos(clamp(float(np.dot(forward_N, unit(to_vehicle))), -1.0, 1.0))
-        field = clamp(max(math.radians(32.0) * zoom, 5.0 * apart), 0.1, 1.4)
+        field = clamp(max(math.radians(32.0) * zoom, 3.4 * apart), 0.1, 1.4)
         return Eye(p_N, forward_N, rotate(now.deck.q, Z), field)
 
     def _onboard(self, now: Snapshot, zoom: float) -> Eye:

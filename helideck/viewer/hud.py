@@ -74,11 +74,12 @@ class Hud:
             self._canvas.text(middle, bottom - 0.6 * size, text, WHITE, size, align=0.5)
 
     def _draw_insets(self, now: Snapshot, right: float, bottom: float) -> None:
-        """In a column, narrowed until they all fit."""
+        """In a column, or narrower and in several."""
         canvas, y, aspects = self._canvas, _MARGIN, [self._load(inset) for inset in now.insets]
-        room = bottom - _MARGIN - _GAP * len(aspects)
-        width = min(WIDTH, room / max(sum(1.0 / aspect for aspect in aspects), 1e-9))
+        width = WIDTH if y + sum(WIDTH / aspect + _GAP for aspect in aspects) < bottom else 0.78 * WIDTH
         for inset, aspect in zip(now.insets, aspects, strict=True):
+            if y > _MARGIN and y + width / aspect > bottom:
+                right, y = right - width - _GAP, _MARGIN
             x, height = right - width, width / aspect
             canvas.picture(inset.sensor, x, y, width, height)
             canvas.line([(x, y), (right, y), (right, y + height), (x, y + height), (x, y)], FAINT)
@@ -86,9 +87,8 @@ class Hud:
                 canvas.circle(x + u * width, y + v * height, 3.5 if len(inset.marks) < 20 else 1.5, GREEN, 0.9)
             alive = now.health[inset.sensor]
             title = ": ".join(filter(None, (inset.sensor, inset.caption if alive else "silent")))
-            title_width = canvas.measure(title, 9) + 8
-            canvas.box(min(x, right - title_width), y, title_width, 14, PANEL)
-            canvas.text(min(x, right - title_width) + 4, y + 10, title, WHITE if alive else RED, 9)
+            canvas.box(x, y, canvas.measure(title, 9) + 8, 14, PANEL)
+            canvas.text(x + 4, y + 10, title, WHITE if alive else RED, 9)
             y += height + _GAP
 
     def _load(self, inset: Inset) -> float:

@@ -70,7 +70,7 @@ def _multirotor(sheet: Airframe, discs: list[Disc]) -> Iterator[Array]:
 def _helicopter(sheet: Airframe, discs: list[Disc]) -> Iterator[Array]:
     size, (main, tail) = sheet.body_radius_m, discs
     yield ellipsoid((0.55 * size, 0, 0), (2.0 * size, 0.62 * size, 0.85 * size), _ORANGE, sides=16)
-    yield ellipsoid((1.35 * size, 0, -0.22 * size), (1.0 * size, 0.48 * size, 0.55 * size), (0.08, 0.14, 0.2))
+    yield ellipsoid((1.3 * size, 0, -0.25 * size), (1.1 * size, 0.53 * size, 0.58 * size), (0.08, 0.14, 0.2))
     yield box((-0.2 * size, 0, -0.7 * size), (1.3 * size, 0.55 * size, 0.5 * size), _WHITE, taper=0.6)
     yield rod(main.centre_B._replace(z=0.0), main.centre_B, 0.07 * size, _METAL)
     end = tail.centre_B + Vec3(0.0, 0.2 * size, 0.0)
