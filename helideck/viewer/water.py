@@ -87,13 +87,13 @@ def wake_texture(hull: Hull, waterline: Array, speed_mps: float) -> NDArray[np.u
 
     way = min(speed_mps / 5.0, 1.3)
     track_width = 0.85 * half_beam + 0.035 * astern
-    behind = (x < stern + 1.0) * np.exp(-astern / (hull.length_m * (0.1 + way)))
+    behind = (x < stern + 1.0) * np.exp(-astern / (hull.length_m * (0.1 + 1.6 * way)))
     track = behind * np.exp(-((y / track_width) ** 4))
     edges = behind * bell(y - track_width, 0.2 * half_beam + 0.012 * astern)
     alongside = bell(gap, half_beam * (0.28 + 0.3 * from_bow / hull.length_m))
-    arms = (x < bow) * bell(y - _KELVIN * from_bow, 1.2 + 0.035 * from_bow) * np.exp(-from_bow / (0.7 * hull.length_m))
-    churn = track * (0.46 + 0.3 * np.exp(-astern / hull.beam_m))
-    foam = np.maximum(way * np.max([churn, 0.58 * edges, 0.68 * alongside, 0.75 * arms], axis=0), 0.5 * bell(gap, 1.0))
+    arms = (x < bow) * bell(y - _KELVIN * from_bow, 1.2 + 0.035 * from_bow) * np.exp(-from_bow / (1.1 * hull.length_m))
+    churn = track * (0.54 + 0.3 * np.exp(-astern / hull.beam_m))
+    foam = np.maximum(way * np.max([churn, 0.68 * edges, 0.74 * alongside, 0.85 * arms], axis=0), 0.5 * bell(gap, 1.0))
     bubbles = way * np.max([0.8 * track, 0.5 * alongside, 0.3 * arms], axis=0)
     texture = np.stack([foam, bubbles, 0.45 * bell(gap, 0.7 * half_beam)], axis=-1)
     texture *= np.minimum((x - left) / hull.length_m, 1.0)[..., None]

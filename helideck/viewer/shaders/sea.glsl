@@ -51,7 +51,8 @@ void main() {
     float froth = 0.5 + 0.55 * fine.z + 0.75 * middle.z;
     float breaking = whitecaps * clamp(0.45 * high + 2.6 * broad.z - 0.55, 0.0, 1.0);
     float amount = max(stirred.r * (1.0 + broad.z), breaking);
-    float foam = smoothstep(0.0, 0.38, froth + amount - 0.95) * min(8.0 * amount, 1.0);
+    float blur = 0.3 * distance / (distance + 250.0);  // Far off, the texture has lost its peaks.
+    float foam = smoothstep(-blur, 0.38, froth + amount - 0.95) * min(4.0 * amount, 1.0);
     pixel = vec4(shown(hazed(mix(colour, 0.95 * daylight, 0.9 * foam), distance)), 1.0);
 }
 #endif
