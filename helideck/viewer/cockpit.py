@@ -14,6 +14,7 @@ from simulator.vectors import clamp
 
 _STICKS = (("forward", "back"), ("right", "left"), ("climb", "descend"), ("turn_right", "turn_left"))
 _NOTCHES = 50  # of a stick, each way: a trembling thumb is not worth recording
+_LONGEST_FRAME_S = 0.25  # After a longer stall time slips, or the pilot would fly blind.
 _SEIZED = 0.5  # of a stick, to take back from the autopilot
 _WIND_STEPS = {"wind_up": (1.0, 0.0), "wind_down": (-1.0, 0.0), "wind_veer": (0.0, 15.0), "wind_back": (0.0, -15.0)}
 
@@ -42,7 +43,7 @@ class Cockpit:
         for action in actions:
             self._act(action)
         self._move_sticks()
-        self._steps_owed += seconds * simulation.clock.rate_hz + actions.count("step")
+        self._steps_owed += min(seconds, _LONGEST_FRAME_S) * simulation.clock.rate_hz + actions.count("step")
         if self.restarting or self._screen.closed:
             self.cut_short, self._steps_owed = True, 1.0
             simulation.inputs.give(stop=True)

@@ -12,8 +12,8 @@ from scenarios.recording.flight import Flight
 from scenarios.recording.readings import CODECS, read_reading, vec3
 from scenarios.result import read_result
 from simulator.errors import InputError
-from simulator.frames import bearing, rotate
-from simulator.vectors import Quat, Vec3
+from simulator.frames import rotate
+from simulator.vectors import ZERO, Quat, Vec3
 
 _QUIESCENT = "/prediction/quiescent"
 _PICTURES = tuple(f"/{CODECS[kind].suffix}" for kind in INSETS)
@@ -29,7 +29,6 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
     rotors = {t: tuple(message.velocity.tolist()) for t, message in flight.messages("/actuators")}
     winds = {t: vec3(message.vector) for t, message in flight.messages("/truth/mean_wind")}
     estimates = {row[0]: _pose(row) for row in flight.estimate(plan.scenario.estimators.fly_on).tolist()}
-    first_wind_N = bearing(plan.scenario.wind.from_deg) * -plan.scenario.wind.speed_mps
 
     snapshots = []
     for vehicle_row, deck_row in zip(vehicle, deck, strict=True):
@@ -43,7 +42,7 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
             deck=deck_pose,
             v_ND=Vec3(*deck_row[8:11]),
             w_ND_N=rotate(deck_pose.q, Vec3(*deck_row[11:14])),
-            wind_N=winds.get(t, first_wind_N),
+            wind_N=winds.get(t, ZERO),
             estimate=estimates.get(t),
             phase=story.phase,
             quiescent=story.quiescent,

@@ -16,7 +16,6 @@ from helideck.viewer.snapshot import Snapshot, Timeline
 from scenarios.plan import Plan
 
 _SHORTEST_FRAME_S = 1.0 / 60.0
-_LONGEST_FRAME_S = 0.25  # After a longer stall, time slips. It does not leap.
 _SLOW_SPEEDS = {1.0: 0.5, 0.5: 0.25, 0.25: 0.1}
 _DRAG_RAD = 4.0  # across the window's height
 
@@ -43,17 +42,19 @@ class Screen:
         actions = self.devices.poll()
         for action in actions:
             self._act(action)
-        return 0.0 if self.paused else self.speed * min(self._frame_began - began, _LONGEST_FRAME_S), actions
+        return 0.0 if self.paused else self.speed * (self._frame_began - began), actions
 
     def show(self, now: Snapshot, timeline: Timeline, captions: Captions) -> None:
         window, controls = self._window, self.devices.controls
-        if not window.visible:
-            window.set_visible(True)
         pace = "paused" if self.paused else "" if self.speed == 1.0 else f"{self.speed:g} × speed"
         camera = f"{controls.key('camera')}: {self.picture.scene.cameras.name} camera"
         captions.status = "   ·   ".join(filter(None, (captions.status, pace, camera, f"{controls.key('help')}: keys")))
         captions.keys = controls.table() if self._helping else []
         window.switch_to()
+        if not window.visible:  # The first frame compiles the shaders. Nobody need watch that.
+            self.picture.draw(window.get_framebuffer_size(), now, timeline, captions)
+            window.set_visible(True)
+            self._frame_began = time.perf_counter()
         if min(size := window.get_framebuffer_size()) > 0:  # it is not, on some systems, while minimised
             self.picture.draw(size, now, timeline, captions)
             window.flip()
