@@ -156,7 +156,7 @@ class Scene:
         """The trail, carried along with the ship, and a plumb line down to the deck."""
         gl.glDepthMask(False)
         self._solid.use(model=np.eye(4), tint=(1.0, 1.0, 1.0, 1.0), flatness=0.0)
-        if past:
+        if past := [each for each in past if max(each.rotor_speeds, default=0.0) > 1.0]:
             track = np.array([(each.t, *each.vehicle.p, *each.deck.p) for each in (*past[::-4][::-1], now)])
             points = track[:, 1:4] + (track[-1, 4:] - track[:, 4:]) * (1.0, 1.0, 0.0) - np.array(self._eye_N)
             clear_of_eye = np.clip(np.linalg.norm(points, axis=1) / (3.0 * self._model.reach) - 1.0, 0.0, 1.0)
