@@ -25,7 +25,7 @@ def short_run(tmp_path_factory):
     """The folder of a hop on the deck, in which the barometer fails."""
     folder = tmp_path_factory.mktemp("hop")
     inputs = 'inputs=[{at_s=0.5, up=1}, {at_s=1, failed=["barometer"], wind_mps=8}, {at_s=1.2, up=-1}]'
-    run(Simulation(load("manual", [inputs, "duration_s=4"])), folder)
+    run(Simulation(load("manual", [inputs, "duration_s=6"])), folder)
     return folder
 
 

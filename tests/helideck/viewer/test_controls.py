@@ -144,11 +144,11 @@ def test_the_scrub_bar_seeks_and_a_drag_elsewhere_orbits(desk, offscreen, short_
     desk.frame("SPACE")
     offscreen.dispatch_event("on_mouse_press", 160, 14, 1, 0)
     desk.frame()
-    assert player.t == pytest.approx(2.0)
+    assert player.t == pytest.approx(3.0)
     offscreen.dispatch_event("on_mouse_press", 160, 100, 1, 0)
     offscreen.dispatch_event("on_mouse_drag", 170, 100, 10, 0, 1, 0)
     desk.frame()
-    assert (player.t, desk.screen.picture.scene.cameras.name) == (pytest.approx(2.0), "orbit")
+    assert (player.t, desk.screen.picture.scene.cameras.name) == (pytest.approx(3.0), "orbit")
 
 
 @pytest.mark.parametrize(
