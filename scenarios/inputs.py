@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from autopilot.missions.manual import Manual, Sticks
 from scenarios.input_settings import Input, Mode
 from sensors.readings import Reading
 from sensors.settings import NEEDS
+from simulator.frames import heading_of
 
 if TYPE_CHECKING:
     from scenarios.simulation import Simulation
@@ -18,13 +20,18 @@ class Inputs:
     """Call it every step, before the sensors sample."""
 
     def __init__(self, simulation: Simulation, recorded: Sequence[Input]) -> None:
-        self._simulation, wind = simulation, simulation.plan.scenario.wind
+        self._simulation = simulation
         self._inputs = sorted(recorded, key=lambda each: each.at_s)
         self._applied = 0
         self.sticks = Sticks()
         self.mode: Mode = "assisted"
-        self.wind_mps, self.wind_from_deg = wind.speed_mps, wind.from_deg
         self.failed: tuple[str, ...] = ()
+
+    @property
+    def wind(self) -> tuple[float, float]:
+        """The speed and where it comes from now, which an event too may have changed."""
+        wind = self._simulation.wind
+        return wind.speed, round(math.degrees(heading_of(wind.q_NW)) + 180.0, 6) % 360.0
 
     def give(self, **keys: Any) -> None:
         """Add an input, for the next step."""
@@ -57,10 +64,10 @@ class Inputs:
             simulation.end("completed", "the pilot ended the flight")
 
     def _blow(self, speed_mps: float | None, from_deg: float | None) -> None:
-        self.wind_mps = self.wind_mps if speed_mps is None else speed_mps
-        self.wind_from_deg = self.wind_from_deg if from_deg is None else from_deg
-        self._simulation.wind.blow(self.wind_mps, self.wind_from_deg)
-        self._simulation.note(f"wind: {self.wind_mps:g} m/s from {self.wind_from_deg:g}°")
+        speed_mps = self.wind[0] if speed_mps is None else speed_mps
+        from_deg = self.wind[1] if from_deg is None else from_deg
+        self._simulation.wind.blow(speed_mps, from_deg)
+        self._simulation.note(f"wind: {speed_mps:g} m/s from {from_deg:g}°")
 
     def _fail(self, sensors: tuple[str, ...]) -> None:
         for sensor in sorted({*sensors} ^ {*self.failed}):

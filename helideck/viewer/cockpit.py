@@ -29,6 +29,7 @@ class Cockpit:
         self._sticks = Sticks()
         self._by_hand: Mode = "assisted"
         self._mode: Mode = "assisted"
+        self._wind: tuple[float, float] | None = None  # asked for, but not blowing until the next step
         self._failed: set[str] = set()
         self.touched = self.restarting = self.cut_short = False
         screen.paused = False
@@ -36,7 +37,6 @@ class Cockpit:
     def drive(self, simulation: Simulation) -> None:
         if self._onlooker is None:
             self._simulation, self._onlooker = simulation, Onlooker(simulation)
-            self._wind = simulation.inputs.wind_mps, simulation.inputs.wind_from_deg
             self._sensors = dict(zip(FAILURES, simulation.aircraft.rig.sensors, strict=False))
             simulation.step(0)
         seconds, actions = self._next_frame()
@@ -49,6 +49,8 @@ class Cockpit:
             simulation.inputs.give(stop=True)
         steps, self._steps_owed = divmod(self._steps_owed, 1.0)
         simulation.step(int(steps))
+        if steps:
+            self._wind = None
 
         self._now, past = self._onlooker.snapshot(), self._timeline
         if not past.snapshots or self._now.t >= past.end + 1.0 / SNAPSHOT_HZ:
@@ -83,7 +85,7 @@ class Cockpit:
         elif action == "mode":
             self._take_mode("assisted" if self._by_hand == "attitude" else "attitude")
         elif action in _WIND_STEPS:
-            (speed, from_deg), (faster, veer) = self._wind, _WIND_STEPS[action]
+            (speed, from_deg), (faster, veer) = self._wind or self._simulation.inputs.wind, _WIND_STEPS[action]
             self._wind = clamp(speed + faster, 0.0, 100.0), (from_deg + veer) % 360.0
             give(wind_mps=self._wind[0], wind_from_deg=self._wind[1])
         elif action in self._sensors:

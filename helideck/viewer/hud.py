@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from helideck.viewer import instruments
 from helideck.viewer.canvas import Canvas
-from helideck.viewer.instruments import AMBER, DIM, FAINT, GREEN, PANEL, RED, WHITE, WIDTH
 from helideck.viewer.insets import Inset
+from helideck.viewer.instruments import AMBER, DIM, FAINT, GREEN, PANEL, RED, WHITE, WIDTH
 from helideck.viewer.snapshot import Snapshot
 from scenarios.plan import Plan
 from simulator.vectors import clamp

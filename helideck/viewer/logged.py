@@ -15,13 +15,15 @@ from simulator.errors import InputError
 from simulator.frames import rotate
 from simulator.vectors import ZERO, Quat, Vec3
 
+# The viewer opens no link, so a run whose autopilot was on another computer is as good as any.
+_UNLINKED = ("autopilot.host=127.0.0.1", "autopilot.ground_station=127.0.0.1:14550")
 _QUIESCENT = "/prediction/quiescent"
 _PICTURES = tuple(f"/{CODECS[kind].suffix}" for kind in INSETS)
 
 
 def read_run(run: Path) -> tuple[Plan, Timeline]:
     flight, folder = Flight(run), run.parent if run.is_file() else run
-    plan = load(folder / "scenario.toml")
+    plan = load(folder / "scenario.toml", _UNLINKED)
     vehicle, deck = (table.tolist() for table in flight.motion())
     if not deck:
         raise InputError(f"{run}: the log ends before the first step, so there is nothing to show")

@@ -36,7 +36,7 @@ def display(monkeypatch, offscreen):
         pytest.skip("a real window needs Xvfb and xdotool")
     ours, theirs = os.pipe()
     command = ["Xvfb", "-displayfd", str(theirs), "-screen", "0", "960x540x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, pass_fds=[theirs], stderr=subprocess.DEVNULL) as server, open(ours) as answer:
+    with subprocess.Popen(command, pass_fds=[theirs], stderr=subprocess.DEVNULL) as server, os.fdopen(ours) as answer:
         os.close(theirs)
         monkeypatch.setenv("DISPLAY", f":{int(answer.readline())}")
         yield

@@ -45,7 +45,7 @@ def test_keys_in_the_real_window_take_off_and_land_and_the_flight_repeats(displa
     result, again = json.loads((tmp_path / "result.json").read_text()), simulate(tmp_path / "scenario.toml")
     assert (fly.returncode, result["outcome"]) == (0, "landed")
     assert run(again).digest == result["digest"]
-    assert (again.inputs.wind_mps, again.inputs.failed) == (6, ("barometer",))
+    assert (again.inputs.wind, again.inputs.failed) == ((6, 20), ("barometer",))
 
 
 def test_watching_changes_nothing_and_ends_by_itself(display, simulate):
