@@ -30,12 +30,13 @@ def view(
     controls: ControlsFile = None,
 ) -> None:
     """Play a run's log in a window, or film it."""
+    if video:
+        _check_video(video, overwrite)
+
     from helideck.viewer.controls import PLAYING
     from helideck.viewer.display import open_window
     from helideck.viewer.logged import read_run
 
-    if video:
-        _check_video(video, overwrite)
     plan, timeline = read_run(run_dir)
     window = open_window(f"Helideck: {plan.scenario.name}", offscreen=video is not None)
     if video:

@@ -9,9 +9,14 @@ import pytest
 from helideck.viewer.cameras import CAMERAS, Eye
 from helideck.viewer.live import Onlooker
 from helideck.viewer.logged import read_run
+from helideck.viewer.senses import Senses
 from helideck.viewer.snapshot import Pose, Touchdown
+from scenarios.plan import load
 from scenarios.recording.flight import Flight
+from sensors import readings
+from sensors.mounts import mount
 from ship.sea import elevation
+from simulator.frames import rotate_back
 from simulator.vectors import Vec3, X, Z
 
 SIZE = (320, 180)
@@ -94,6 +99,24 @@ def test_an_insets_marks_lie_on_the_lights_of_its_image(short_run):
     pixels = inset.pixels()
     assert len(inset.marks) == len(next(Flight(short_run).readings("/sensors/ir_camera/spots")).pixels) >= 8
     assert all(pixels[int(v * len(pixels)), int(u * pixels.shape[1]), 0] > 100 for u, v in inset.marks[:8])
+
+
+def test_a_scan_and_a_stereo_pair_mark_what_was_found_where_it_lies():
+    sensors = load("hover", ["sensors.lidar.enabled=true", "sensors.stereo_camera.enabled=true"]).scenario.sensors
+    senses, dark = Senses(sensors), np.zeros((100, 200, 3), np.uint8)
+    p_B = Vec3(6.0, -3.0, 5.0)
+    p_L = rotate_back(mount(sensors.lidar), p_B - Vec3(*sensors.lidar.at_m))
+    senses.receive(readings.Scan("lidar", 1, 1, np.array([[*p_L, 250, 0, 0]], np.float32)))
+    senses.receive(readings.Landmarks("lidar", 1, 1, np.array([[0, 0, *p_B, *[0] * 9], [-1, *[0] * 13]])))
+    senses.receive(readings.Image("stereo_camera", 1, 1, dark))
+    senses.receive(readings.RightImage("stereo_camera", 1, 1, dark))
+    senses.receive(readings.Corners("stereo_camera", 1, 1, np.array([[1, 0, 99.5, 24.5, 0.1]])))
+    stereo, scan = senses.insets()
+    assert stereo.marks == ((0.75, 0.25),)
+    brightness = scan.pixels()[..., 1]
+    row, column = np.unravel_index(brightness.argmax(), brightness.shape)
+    assert (column / brightness.shape[1], row / brightness.shape[0]) == pytest.approx((0.75, 1 / 3), abs=0.01)
+    assert np.allclose(scan.marks, [(0.75, 1 / 3)], atol=0.01)
 
 
 def test_wind_over_the_deck_adds_the_ships_own_way(offscreen, simulate):
