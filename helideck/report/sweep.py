@@ -120,6 +120,7 @@ def _scatter(summary: Summary) -> Iterator[str]:
     deck.set(xlim=(aft - 1.0, fore + 1.0), ylim=(starboard + 1.5, port - 1.5))
     deck.grid(False)
     close.set(xlim=(-reach, reach), ylim=(reach, -reach))
+    close.locator_params(nbins=5)
     close.add_patch(Circle((0.0, 0.0), most, fill=False, ls="--", label="95% of touchdowns", zorder=3))
     close.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False)
     yield heading("Touchdowns")

@@ -65,9 +65,9 @@ class Baseline(Settings):
 
 
 def read_baseline(path: Path, *, may_be_new: bool = False) -> Baseline:
+    if may_be_new and not (path.exists() and path.stat().st_size):
+        return Baseline(format=FORMAT, tolerances=_first_tolerances(), scenarios={})
     if not path.exists():
-        if may_be_new:
-            return Baseline(format=FORMAT, tolerances=_first_tolerances(), scenarios={})
         raise InputError(f"{path}: no such file; write it first with --update-baseline")
     try:
         stored = json.loads(read_text(path, limit_bytes=_LARGEST_BYTES), object_pairs_hook=_without_twins)

@@ -1,5 +1,7 @@
 """Run many plans on a Dask cluster, whose workers need share no disk with this machine."""
 
+import logging
+import re
 import tempfile
 import threading
 from collections.abc import Callable, Generator, Iterable
@@ -73,14 +75,17 @@ def run_on_cluster(
 
 
 def _connect(address: str) -> Any:
+    if not re.fullmatch(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}", address):
+        raise InputError(f"--cluster {address}: expected an address such as tcp://127.0.0.1:8786")
     try:
         from distributed import Client
     except ImportError:
         raise InputError("--cluster needs Dask: pip install 'helideck[cluster]'") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it would print each error that it raises
     try:
         return Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"--cluster {address}: expected an address such as tcp://127.0.0.1:8786") from error
+    except (ValueError, TypeError) as error:  # such as TLS without its certificates
+        raise InputError(f"--cluster {address}: {error}") from error
     except OSError as error:
         raise RunError(f"--cluster {address}: no Dask scheduler answered in {_CONNECT_S:g} s") from error
 

@@ -15,6 +15,7 @@ import pytest
 import vehicles
 from helideck.batches import run_sweep
 from helideck.junit import claim_junit
+from scenarios.batch.cluster import run_on_cluster
 from scenarios.batch.suite import run_suite
 from scenarios.batch.sweep import Axis, cross
 from scenarios.batch.worker import run_plan
@@ -98,6 +99,12 @@ def test_an_empty_folder_and_a_report_over_another_file_are_refused(tmp_path):
     with pytest.raises(InputError, match="not a JUnit report"):
         claim_junit(tmp_path / "gale.toml")
     assert (tmp_path / "gale.toml").read_text() == HOVER
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_cluster_address_without_a_port_is_refused(address):
+    with pytest.raises(InputError, match="expected an address"):
+        next(run_on_cluster([], address, print))
 
 
 @pytest.fixture(scope="module")
