@@ -9,18 +9,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
-LANDINGS = 36
+LANDINGS = 32
 
 
-def start(folder: str, runs: int, jobs: int, *settings: str) -> subprocess.Popen[bytes]:
-    arguments = ["sweep", "landing", "--seeds", f"1:{runs}", "--jobs", str(jobs), "--out", folder]
-    changes = [word for setting in settings for word in ("--set", setting)]
-    return subprocess.Popen([sys.executable, "-m", "helideck", *arguments, *changes], stdout=subprocess.DEVNULL)
+def start(folder: str, runs: int, jobs: int, *scenario: str) -> subprocess.Popen[bytes]:
+    options = ["--seeds", f"1:{runs}", "--jobs", str(jobs), "--out", folder]
+    return subprocess.Popen([sys.executable, "-m", "helideck", "sweep", *scenario, *options], stdout=subprocess.DEVNULL)
 
 
 def finished(folder: str) -> int:
@@ -28,33 +28,35 @@ def finished(folder: str) -> int:
     return table.read_bytes().count(b"\n") - 1 if table.exists() else 0
 
 
-def parent_megabytes(runs: int) -> tuple[float, float]:
-    """The greatest resident size while runs come in, and while the report is drawn. The runs are cut to 0.2 s."""
+def megabytes(runs: int) -> dict[str, float]:
+    """The greatest resident sizes. The runs are cut short, since the parent sees only their results."""
+    peaks: dict[str, float] = defaultdict(float)
     with tempfile.TemporaryDirectory() as folder:
-        sweep, peaks = start(folder, runs, 2, "duration_s=0.2"), [0.0, 0.0]
-        with suppress(psutil.NoSuchProcess):
-            while sweep.poll() is None:
-                size, reporting = psutil.Process(sweep.pid).memory_info().rss / 1e6, finished(folder) == runs
-                peaks[reporting] = max(peaks[reporting], size)
-                time.sleep(0.05)
+        sweep = start(folder, runs, 1, "hover", "--set", "duration_s=0.05")
+        parent = psutil.Process(sweep.pid)
+        while sweep.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                size, name = parent.memory_info().rss, "parent" if finished(folder) < runs else "parent, for the report"
+                peaks[name] = max(peaks[name], size / 1e6)
+                for child in parent.children():
+                    peaks["worker"] = max(peaks["worker"], child.memory_info().rss / 1e6)
+            time.sleep(0.1)
         if finished(folder) != runs:
             raise SystemExit(f"the sweep made {finished(folder)} of {runs} runs")
-    return peaks[0], peaks[1]
+    return peaks
 
 
 def seconds_and_table(runs: int, jobs: int) -> tuple[float, bytes]:
     """Of the whole command, with its start and its report."""
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
-        start(folder, runs, jobs).wait()
+        start(folder, runs, jobs, "landing").wait()
         return time.perf_counter() - began, Path(folder, "runs.csv").read_bytes()
 
 
 def memory() -> None:
     for runs in (100, 1000):
-        print(
-            "{:5} runs: the parent holds {:.1f} MB, and {:.1f} MB for the report".format(runs, *parent_megabytes(runs))
-        )
+        print(f"{runs:5} runs:", "; ".join(f"{name} {size:.1f} MB" for name, size in megabytes(runs).items()))
 
 
 def speed() -> None:

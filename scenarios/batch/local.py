@@ -20,6 +20,7 @@ from scenarios.result import Result
 Tag = TypeVar("Tag")
 
 _ATTEMPTS = 3
+_RUNS_IN_A_LIFE = 1000  # each run leaves some 30 kB behind in its process
 
 
 def run_cases(cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None) -> Generator[tuple[Tag, Result]]:
@@ -54,12 +55,18 @@ def run_cases(cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None) -> Gen
 class _Job(Generic[Tag]):
     """A worker process, and the case that it has been given."""
 
+    _given: int
+
     def __init__(self, tag: Tag, plan: Plan) -> None:
         self._start()
         self.give(tag, plan)
 
     def give(self, tag: Tag, plan: Plan, attempt: int = 1) -> None:
+        if self._given == _RUNS_IN_A_LIFE:
+            self.stop()
+            self._start()
         self.tag, self._plan, self._attempt = tag, plan, attempt
+        self._given += 1
         with suppress(OSError):  # `collect` will find that it has died
             self.pipe.send(plan)
 
@@ -87,6 +94,7 @@ class _Job(Generic[Tag]):
         self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
         self._process.start()
         far_end.close()
+        self._given = 0
 
 
 def _serve(pipe: Connection) -> None:

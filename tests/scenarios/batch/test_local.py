@@ -32,6 +32,13 @@ def test_a_run_that_kills_every_worker_is_given_up():
     assert (result.outcome, result.reason) == ("aborted", "its worker died 3 times, the last with status 7")
 
 
+def test_a_worker_is_replaced_when_it_has_made_its_share_of_runs(monkeypatch):
+    monkeypatch.setattr("scenarios.batch.local._RUNS_IN_A_LIFE", 2)
+    cases = [(number, load("parked", ["duration_s=0.1"])) for number in range(3)]
+    first, second, third = (multiprocessing.active_children()[0].pid for _ in run_cases(cases, jobs=1))
+    assert first == second != third
+
+
 def test_a_run_that_raises_is_aborted_with_the_cause():
     result = run_plan(replace(load("hover"), hull=None))
     assert (result.outcome, result.passed) == ("aborted", False)
