@@ -32,9 +32,8 @@ class Tolerance(Settings):
 
 
 def _first_tolerances() -> dict[str, Tolerance]:
-    """5%, with a floor for each unit, so that a metric near zero does not fail on a change that means nothing."""
-    floors = {"*": 0.005, "*_m": 0.001, "*_deg": 0.02}
-    return {pattern: Tolerance(relative=0.05, absolute=floor) for pattern, floor in floors.items()}
+    """5%, with a floor, so that a metric near zero does not fail on a change that means nothing."""
+    return {"*": Tolerance(relative=0.05, absolute=0.005), "*_m": Tolerance(relative=0.05, absolute=0.001)}
 
 
 class Baseline(Settings):
