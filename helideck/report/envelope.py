@@ -78,15 +78,13 @@ def _draw(axes: PolarAxes, envelope: Envelope) -> None:
 
     axes.set_ylim(edges[0], edges[-1])
     axes.set_rorigin(min(0.0, edges[0] - _HOLE * edges[-1]))
-    axes.set_rgrids(
-        speeds, [f"{speed:g}" for speed in speeds[:-1]] + [f"{speeds[-1]:g} m/s"], math.degrees(width / 2.0)
-    )
+    axes.set_rgrids(speeds, [f"{speed:g}" for speed in speeds], math.degrees(width / 2.0), fontsize=9)
     axes.set_thetagrids(range(0, 360, 30), ["ahead", *(f"{angle}°" for angle in range(30, 360, 30))])
     axes.grid(False)
     axes.spines[["polar", "inner"]].set_visible(False)
     axes.plot(0.5, 0.5, marker=_SHIP, ms=36, color="#7d8b99", transform=axes.transAxes, clip_on=False)
     axes.set_title(envelope.title, parse_math=False)
-    axes.set_xlabel("relative wind: its speed, and where it comes from")
+    axes.set_xlabel("relative wind: its speed in m/s, and where it comes from")
 
 
 def _edges(speeds: Sequence[float]) -> Array:
