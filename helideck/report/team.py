@@ -31,15 +31,14 @@ def sections(flight: Flight) -> Iterator[str]:
 
 
 def paths(tracks: Sequence[Track]) -> Figure:
-    figure, (left, right) = plots(1, 2, 5.2, share_x=True)
-    right.sharey(left)
-    figure.set_layout_engine("compressed")
+    figure, (left, right) = plots(1, 2, 5.4)
     for axes, name, title in ((left, "drpgo", "DRPGO"), (right, "odometry", "odometry alone")):
         for number, track in enumerate(tracks):
             believed = getattr(track, name)
             axes.plot(track.truth[:, 2], track.truth[:, 1], color=_colour(number), lw=2.5, alpha=0.25)
             axes.plot(believed[:, 2], believed[:, 1], color=_colour(number), lw=0.9, label=f"agent {number}")
-        axes.set(title=f"{title}, over the truth", xlabel="east (m)", ylabel="north (m)", aspect="equal")
+        axes.set(title=f"{title}, over the truth", xlabel="east (m)", ylabel="north (m)")
+        axes.set_aspect("equal", adjustable="datalim")
     figure.legend(handles=left.get_legend_handles_labels()[0], loc="outside lower center", ncols=8, frameon=False)
     return figure
 
