@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from helideck.viewer import instruments
+from helideck.viewer import instruments, team_view
 from helideck.viewer.canvas import Canvas
 from helideck.viewer.insets import Inset
 from helideck.viewer.instruments import AMBER, DIM, FAINT, GREEN, PANEL, RED, WHITE, WIDTH
@@ -43,7 +43,11 @@ class Hud:
             below = instruments.flight(canvas, _MARGIN, _MARGIN, plan, now)
             instruments.sensors(canvas, _MARGIN, below + _GAP, now, captions.sensor_keys)
             instruments.deck_motion(canvas, _MARGIN, bottom - instruments.DECK_HEIGHT, plan, now, past)
-            instruments.plan_view(canvas, right - WIDTH, bottom - instruments.PLAN_HEIGHT, plan, now)
+            corner = (right - WIDTH, bottom - instruments.PLAN_HEIGHT)
+            if now.team:
+                team_view.team_map(canvas, *corner, now.team, plan.scenario.team.radius_m)
+            else:
+                instruments.plan_view(canvas, *corner, plan, now)
             self._draw_messages(now, captions, middle, bottom)
         if captions.duration is not None:
             self._draw_scrub_bar(now.t, captions.duration)

@@ -5,6 +5,7 @@ from collections import deque
 
 from helideck.viewer.senses import Senses
 from helideck.viewer.snapshot import Pose, Snapshot, Touchdown
+from helideck.viewer.team import live_mates
 from scenarios.autopilots import Builtin
 from scenarios.simulation import Simulation
 
@@ -27,6 +28,7 @@ class Onlooker:
         t, aircraft, deck = simulation.clock.t, simulation.aircraft, simulation.ship.deck
         estimate, mission = aircraft.navigation.flown.estimate(t), simulation.autopilot.mission
         spooling_up = isinstance(simulation.autopilot, Builtin) and simulation.autopilot.pilot.controller.spooling_up
+        team = live_mates(simulation)
         return Snapshot(
             t=t,
             vehicle=Pose(aircraft.body.p_NB, aircraft.body.q_NB),
@@ -36,7 +38,7 @@ class Onlooker:
             v_ND=deck.v_NB,
             w_ND_N=deck.w_NB_N,
             wind_N=simulation.wind.mean_N,
-            estimate=Pose(estimate.p_DB, estimate.q_DB) if estimate.valid else None,
+            estimate=Pose(estimate.p_DB, estimate.q_DB) if estimate.valid and not team else None,
             phase="spooling up" if spooling_up else mission.phase if mission else "",
             quiescent=mission.forecast.quiescent if mission and mission.forecast else None,
             health=self._senses.health(t),
@@ -45,6 +47,7 @@ class Onlooker:
             touchdown=Touchdown.among(simulation.referee.touchdown),
             outcome=simulation.outcome,
             reason=simulation.reason,
+            team=team,
             rate=self._rate(t),
         )
 

@@ -7,6 +7,7 @@ from helideck.viewer.insets import INSETS
 from helideck.viewer.live import NOTES_KEPT
 from helideck.viewer.senses import Senses
 from helideck.viewer.snapshot import Pose, Snapshot, Timeline, Touchdown
+from helideck.viewer.team import logged_mates
 from scenarios.plan import Plan, load
 from scenarios.recording.flight import Flight
 from scenarios.recording.readings import CODECS, read_reading, vec3
@@ -32,7 +33,7 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
     winds = {t: vec3(message.vector) for t, message in flight.messages("/truth/mean_wind")}
     estimates = {row[0]: _pose(row) for row in flight.estimate(plan.scenario.estimators.fly_on).tolist()}
 
-    snapshots = []
+    snapshots, teams = [], logged_mates(flight, [row[0] for row in deck])
     for vehicle_row, deck_row in zip(vehicle, deck, strict=True):
         t, deck_pose, last = deck_row[0], _pose(deck_row), deck_row is deck[-1]
         story.advance(t)
@@ -51,6 +52,7 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
             health=story.senses.health(t),
             insets=story.senses.insets(),
             notes=story.notes,
+            team=next(teams),
             touchdown=story.touchdown if story.touchdown and (last or t >= story.touchdown.time_s) else None,
             outcome=story.result.outcome if last and story.result else None,
             reason=story.result.reason if story.result else "",

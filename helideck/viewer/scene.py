@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyglet import gl
 
-from helideck.viewer import shapes, ship_model, vehicle_model, water
+from helideck.viewer import shapes, ship_model, team_view, vehicle_model, water
 from helideck.viewer.cameras import Cameras, Eye
 from helideck.viewer.gl import Mesh, Program, Texture
 from helideck.viewer.snapshot import Pose, Snapshot
@@ -72,6 +72,8 @@ class Scene:
         self._solid.use(floodlight=self._plan.hull.fixtures.floodlight)
         self._craft.fill(self._model.vertices(now.t, now.rotor_speeds))
         self._draw_shadows(now)
+        if now.team:
+            self._draw_team(now)
         if self.cameras.name != "onboard":
             self._draw_vehicle(now, past)
         gl.glDisable(gl.GL_DEPTH_TEST)
@@ -147,6 +149,12 @@ class Scene:
             # A good estimate lies within the vehicle, and would only discolour it.
             alpha = clamp(1.5 * norm(now.estimate.p - now.p_DB) / self._model.reach, 0.05, 0.4)
             self._draw_craft(self._placed(now.deck.then(now.estimate)), (*_GHOST, alpha), 1.0)
+
+    def _draw_team(self, now: Snapshot) -> None:
+        for mate in now.team[1:]:
+            self._draw_craft(self._placed(mate.pose), (1.0, 1.0, 1.0, 1.0), 0.0)
+        self._solid.use(model=np.eye(4), tint=(1.0, 1.0, 1.0, 1.0), flatness=0.0)
+        self._line.fill(team_view.signs(now.team, self._eye_N, self._model.reach)).draw()
 
     def _draw_craft(self, model: Array, tint: tuple[float, ...], flatness: float) -> None:
         self._solid.use(model=model, tint=tint, flatness=flatness)

@@ -31,6 +31,15 @@ class Pose(NamedTuple):
         return Pose(self.p + (other.p - self.p) * share, self.q * from_rotvec(turn * share))
 
 
+class Mate(NamedTuple):
+    """A member of a team."""
+
+    pose: Pose
+    is_anchor: bool
+    links: int
+    """A bit for each member that it heard in the last round."""
+
+
 class Touchdown(NamedTuple):
     time_s: float
     error_m: float
@@ -71,6 +80,8 @@ class Snapshot:
     touchdown: Touchdown | None
     outcome: str | None
     reason: str
+    team: tuple[Mate, ...] = ()
+    """Empty for a vehicle alone. Otherwise the first is `vehicle`."""
     rate: float | None = None
     """Simulated seconds for each second of the wall clock. A log has none."""
 
