@@ -25,8 +25,8 @@ def fly(
     overwrite: Overwrite = False,
     controls: ControlsFile = None,
 ) -> None:
-    """Fly by hand in a window; try `manual` or `landing`. The scenario.toml that it leaves repeats the flight."""
-    from helideck.viewer.controls import FLYING
+    """Fly by hand in a window; try `manual`, `landing` or `wake-survey`. The scenario.toml left repeats it."""
+    from helideck.viewer.controls import FLYING, SURVEYING
     from helideck.viewer.display import open_window
 
     plan = by_hand(scenario, changes or (), seed)
@@ -34,11 +34,13 @@ def fly(
 
     from helideck import console
     from helideck.viewer.cockpit import Cockpit
+    from helideck.viewer.ground_station import GroundStation
     from helideck.viewer.screen import Screen
 
-    screen = Screen(window, plan, FLYING, controls)
+    surveying = plan.scenario.mission.kind == "survey"
+    screen = Screen(window, plan, SURVEYING if surveying else FLYING, controls)
     while True:
-        cockpit = Cockpit(screen)
+        cockpit = GroundStation(screen) if surveying else Cockpit(screen)
         status = console.fly(plan, out, overwrite=overwrite, log=True, drive=cockpit.drive)
         if status != 3 and cockpit.touched:
             cockpit.linger()
@@ -48,10 +50,16 @@ def fly(
 
 
 def by_hand(scenario: str, changes: Sequence[str], seed: int | None) -> "Plan":
-    """The scenario with the `manual` mission and no recorded inputs, starting where its own mission would."""
+    """The scenario with the `manual` mission and no recorded inputs, starting where its own mission would.
+
+    A survey stays one, and waits for the ground station's orders.
+    """
     from scenarios.plan import load
 
-    start = load(scenario, changes, seed).scenario.mission.start_m
+    mission = load(scenario, changes, seed).scenario.mission
+    if mission.kind == "survey":
+        return load(scenario, ["mission.survey.automatic=false", *changes, "inputs=[]"], seed)
+    start = mission.start_m
     place = "mission.take_off=true" if start is None else f"mission.approach_from_m={list(start)}"
     return load(scenario, [*changes, "mission.kind=manual", "inputs=[]", place], seed)
 

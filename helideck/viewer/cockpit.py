@@ -56,8 +56,7 @@ class Cockpit:
         if not past.snapshots or self._now.t >= past.end + 1.0 / SNAPSHOT_HZ:
             past.snapshots.append(self._now)
             past.forget_before(self._now.t - TRAIL_S)
-        advice = advise(simulation.plan, self._now, self._mode, self._screen.devices.controls.key)
-        self._show("Saving the flight…" if simulation.outcome else advice)
+        self._show("Saving the flight…" if simulation.outcome else self._advice())
 
     def linger(self) -> None:
         """Show how the flight ended, until the pilot restarts or quits."""
@@ -71,6 +70,9 @@ class Cockpit:
         self.touched |= bool(actions)
         self.restarting |= "restart" in actions
         return seconds, actions
+
+    def _advice(self) -> str:
+        return advise(self._simulation.plan, self._now, self._mode, self._screen.devices.controls.key)
 
     def _show(self, advice: str) -> None:
         left = self._simulation.plan.scenario.duration_s - self._now.t

@@ -39,6 +39,17 @@ FLYING = {
         for name, key in FAILURES.items()
     },
 }
+SURVEYING = {
+    "take_off": Action(("space", "pad:a"), "Take off"),
+    "shorter": Action(("w", "pad:leftshoulder"), "Shorter tether, longer tether"),
+    "longer": Action(("s", "pad:rightshoulder")),
+    "lower": Action(("down", "pad:dpady-"), "Lower, higher"),
+    "higher": Action(("up", "pad:dpady+")),
+    "sweep": Action(("enter", "pad:x"), "Sweep, or hold"),
+    "home": Action(("b", "pad:b"), "Home: hover over the spot"),
+    "land": Action(("l", "pad:rightstick"), "Land"),
+    **{name: action for name, action in FLYING.items() if name.startswith(("wind_", "fail_"))},
+}
 PLAYING = {
     "play": Action(("space", "pad:a"), "Play or pause"),
     "earlier": Action(("left", "pad:leftshoulder"), "5 s back, 5 s on; or drag the bar"),
@@ -126,7 +137,7 @@ def read_controls(path: Path | None, actions: Mapping[str, Action], keys: Collec
         raise InputError(f"{path}: dead_zone = {dead_zone!r} must be a number from 0 to 0.9")
     known, chosen = [*keys, *PAD_PUSHES, *(f"pad:{button}" for button in _PAD_BUTTONS)], {}
     for action, value in given.items():
-        _check(action, [*FLYING, *PLAYING, *ALWAYS, "dead_zone"], f"{path}: unknown action {action}")
+        _check(action, [*FLYING, *SURVEYING, *PLAYING, *ALWAYS, "dead_zone"], f"{path}: unknown action {action}")
         names = tuple(str(name).lower() for name in (value if isinstance(value, tuple) else (value,)))
         for name in names:
             _check(name, known, f"{path}: {action} = {name!r} is no key, button or axis")

@@ -41,6 +41,8 @@ class Hud:
         if self.shows_panels:
             self._draw_insets(now, right, bottom - instruments.PLAN_HEIGHT - _MARGIN)
             below = instruments.flight(canvas, _MARGIN, _MARGIN, plan, now)
+            if now.tether:
+                below = instruments.tether(canvas, _MARGIN, below + _GAP, now.tether)
             instruments.sensors(canvas, _MARGIN, below + _GAP, now, captions.sensor_keys)
             instruments.deck_motion(canvas, _MARGIN, bottom - instruments.DECK_HEIGHT, plan, now, past)
             corner = (right - WIDTH, bottom - instruments.PLAN_HEIGHT)

@@ -3,7 +3,7 @@
 import math
 
 from helideck.viewer.canvas import Canvas, Colour, Point
-from helideck.viewer.snapshot import Snapshot
+from helideck.viewer.snapshot import Line, Snapshot
 from scenarios.plan import Plan
 from simulator.frames import from_heading, heading_of, rotate_back, to_euler
 from simulator.vectors import Vec3, clamp, flat, norm, shortened, unit
@@ -47,6 +47,14 @@ def flight(canvas: Canvas, x: float, y: float, plan: Plan, now: Snapshot) -> flo
     error = f"{norm(now.estimate.p - now.p_DB):.2f} m" if now.estimate else "none yet"
     _row(canvas, x, y + 127, "Estimate error", error, CYAN)
     return y + 138
+
+
+def tether(canvas: Canvas, x: float, y: float, line: Line) -> float:
+    """Returns where the panel ends."""
+    canvas.box(x, y, WIDTH, 24, PANEL)
+    state = (f"{line.length:.1f} m, {line.tension:.0f} N", WHITE) if line.shape_D else ("broken", RED)
+    _row(canvas, x, y + 16, "Tether", *state)
+    return y + 24
 
 
 def sensors(canvas: Canvas, x: float, y: float, now: Snapshot, keys: list[str]) -> None:

@@ -4,10 +4,11 @@ import time
 from collections import deque
 
 from helideck.viewer.senses import Senses
-from helideck.viewer.snapshot import Pose, Snapshot, Touchdown
+from helideck.viewer.snapshot import Line, Pose, Snapshot, Touchdown
 from helideck.viewer.team import live_mates
 from scenarios.autopilots import Builtin
 from scenarios.simulation import Simulation
+from simulator.vectors import Vec3
 
 NOTES_KEPT = 4
 
@@ -48,8 +49,15 @@ class Onlooker:
             outcome=simulation.outcome,
             reason=simulation.reason,
             team=team,
+            tether=self._tether(),
             rate=self._rate(t),
         )
+
+    def _tether(self) -> Line | None:
+        if self._simulation.tethering is None:
+            return None
+        tether = self._simulation.tethering.tether
+        return Line(tuple(map(Vec3._make, tether.shape().tolist())), tether.reel.length, tether.tension)
 
     def _rate(self, t: float) -> float | None:
         now = time.perf_counter()

@@ -6,12 +6,13 @@ from pathlib import Path
 from helideck.viewer.insets import INSETS
 from helideck.viewer.live import NOTES_KEPT
 from helideck.viewer.senses import Senses
-from helideck.viewer.snapshot import Pose, Snapshot, Timeline, Touchdown
+from helideck.viewer.snapshot import Line, Pose, Snapshot, Timeline, Touchdown
 from helideck.viewer.team import logged_mates
 from scenarios.plan import Plan, load
 from scenarios.recording.flight import Flight
 from scenarios.recording.readings import CODECS, read_reading, vec3
 from scenarios.result import read_result
+from scenarios.tethering.log import read_reel, read_shapes
 from simulator.errors import InputError
 from simulator.frames import rotate
 from simulator.vectors import ZERO, Quat, Vec3
@@ -32,8 +33,13 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
     rotors = {t: tuple(message.velocity.tolist()) for t, message in flight.messages("/actuators")}
     winds = {t: vec3(message.vector) for t, message in flight.messages("/truth/mean_wind")}
     estimates = {row[0]: _pose(row) for row in flight.estimate(plan.scenario.estimators.fly_on).tolist()}
+    lines = {
+        row[0]: Line(shape, *row[1:])
+        for row, shape in zip(read_reel(flight).tolist(), read_shapes(flight), strict=False)
+    }
 
-    snapshots, teams = [], logged_mates(flight, [row[0] for row in deck])
+    snapshots: list[Snapshot] = []
+    teams = logged_mates(flight, [row[0] for row in deck])
     for vehicle_row, deck_row in zip(vehicle, deck, strict=True):
         t, deck_pose, last = deck_row[0], _pose(deck_row), deck_row is deck[-1]
         story.advance(t)
@@ -49,6 +55,7 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
             estimate=estimates.get(t),
             phase=story.phase,
             quiescent=story.quiescent,
+            tether=lines.get(t, snapshots[-1].tether if snapshots else None),
             health=story.senses.health(t),
             insets=story.senses.insets(),
             notes=story.notes,

@@ -20,6 +20,7 @@ TRAIL_S = 20.0
 _RIPPLE_TILES_M = (9.0, 41.0, 233.0)
 _RIPPLE_SPEEDS_MPS = (0.9, 1.5, 2.6)
 _GHOST, _TRAIL, _SHADOW = (0.3, 0.95, 1.0), (1.0, 0.8, 0.3), (0.01, 0.02, 0.05)
+_CORD = (1.0, 0.25, 0.1)
 
 # For the sun's elevation in degrees: its light, the zenith and the horizon.
 _SKIES = {
@@ -72,6 +73,7 @@ class Scene:
         self._solid.use(floodlight=self._plan.hull.fixtures.floodlight)
         self._craft.fill(self._model.vertices(now.t, now.rotor_speeds))
         self._draw_shadows(now)
+        self._draw_tether(now)
         if now.team:
             self._draw_team(now)
         if self.cameras.name != "onboard":
@@ -141,6 +143,12 @@ class Scene:
             self._draw_craft(onto_deck @ self._placed(now.vehicle), (*_SHADOW, 0.55), 1.0)
         gl.glDisable(gl.GL_STENCIL_TEST)
         gl.glEnable(gl.GL_DEPTH_TEST)
+
+    def _draw_tether(self, now: Snapshot) -> None:
+        if now.tether and now.tether.shape_D:
+            points = np.array([now.deck.place(p_D) - self._eye_N for p_D in now.tether.shape_D])
+            self._solid.use(model=np.eye(4), tint=(1.0, 1.0, 1.0, 1.0), flatness=0.0)
+            self._line.fill(shapes.ribbon(points, 0.004, _CORD, np.ones(len(points)))).draw()
 
     def _draw_vehicle(self, now: Snapshot, past: list[Snapshot]) -> None:
         self._draw_guides(now, past)

@@ -57,6 +57,15 @@ class Touchdown(NamedTuple):
         return round(100.0 * math.exp(-(fault**2)))
 
 
+class Line(NamedTuple):
+    """A tether."""
+
+    shape_D: tuple[Vec3, ...]
+    """Points from the reel to the vehicle. A broken one has none."""
+    length: float
+    tension: float
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Snapshot:
     t: float
@@ -82,6 +91,7 @@ class Snapshot:
     reason: str
     team: tuple[Mate, ...] = ()
     """Empty for a vehicle alone. Otherwise the first is `vehicle`."""
+    tether: Line | None = None
     rate: float | None = None
     """Simulated seconds for each second of the wall clock. A log has none."""
 
