@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from helideck.commands.options import Changes, Out, Overwrite, ScenarioName, Seed
+from simulator.errors import InputError
 
 if TYPE_CHECKING:
     from scenarios.plan import Plan
@@ -59,6 +60,8 @@ def by_hand(scenario: str, changes: Sequence[str], seed: int | None) -> "Plan":
     mission = load(scenario, changes, seed).scenario.mission
     if mission.kind == "survey":
         return load(scenario, ["mission.survey.automatic=false", *changes, "inputs=[]"], seed)
+    if mission.kind == "patrol":
+        raise InputError(f"{scenario}: a team cannot be flown by hand; watch it with `helideck run {scenario} --view`")
     start = mission.start_m
     place = "mission.take_off=true" if start is None else f"mission.approach_from_m={list(start)}"
     return load(scenario, [*changes, "mission.kind=manual", "inputs=[]", place], seed)

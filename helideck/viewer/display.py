@@ -36,5 +36,6 @@ def open_window(title: str, size: tuple[int, int] = SIZE, *, offscreen: bool = F
             config = Config(major_version=3, minor_version=3, forward_compatible=True, double_buffer=True)  # type: ignore[abstract]
             return Window(*size, caption=title, resizable=True, visible=False, config=config)
     except Exception as error:  # Each platform, library and driver fails with a class of its own.
-        advice = _NO_DISPLAY if type(error).__name__ == "NoSuchDisplayException" else _NO_OPENGL
-        raise InputError(advice.format(why=str(error).rstrip(".") or type(error).__name__)) from error
+        if type(error).__name__ == "NoSuchDisplayException":
+            raise InputError(_NO_DISPLAY.format(why=f"nothing answers at DISPLAY={os.getenv('DISPLAY')}")) from error
+        raise InputError(_NO_OPENGL.format(why=str(error).rstrip(".") or "no driver offers it")) from error

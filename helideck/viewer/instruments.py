@@ -3,7 +3,7 @@
 import math
 
 from helideck.viewer.canvas import Canvas, Colour, Point
-from helideck.viewer.snapshot import Line, Snapshot
+from helideck.viewer.snapshot import Line, Snapshot, thinned
 from scenarios.plan import Plan
 from simulator.frames import from_heading, heading_of, rotate_back, to_euler
 from simulator.vectors import Vec3, clamp, flat, norm, shortened, unit
@@ -71,7 +71,7 @@ def sensors(canvas: Canvas, x: float, y: float, now: Snapshot, keys: list[str]) 
 def deck_motion(canvas: Canvas, x: float, y: float, plan: Plan, now: Snapshot, past: list[Snapshot]) -> None:
     canvas.box(x, y, WIDTH, DECK_HEIGHT, PANEL)
     roll, pitch, _ = map(math.degrees, to_euler(now.deck.q))
-    heaves = [(each.t - now.t, plan.hull.spot_m[2] - each.deck.p.z) for each in (*past[::-10][::-1], now)]
+    heaves = [(each.t - now.t, plan.hull.spot_m[2] - each.deck.p.z) for each in thinned(past, now, 0.3)]
     _row(canvas, x, y + 17, "Deck heave", f"{heaves[-1][1]:+z.1f} m")
     _row(canvas, x, y + 33, "Roll, pitch", f"{roll:+z.1f}°  {pitch:+z.1f}°")
     _row(canvas, x, y + 49, "Forecast", *_FORECASTS[now.quiescent])

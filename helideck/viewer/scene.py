@@ -9,7 +9,7 @@ from pyglet import gl
 from helideck.viewer import shapes, ship_model, team_view, vehicle_model, water
 from helideck.viewer.cameras import Cameras, Eye
 from helideck.viewer.gl import Mesh, Program, Texture
-from helideck.viewer.snapshot import Pose, Snapshot
+from helideck.viewer.snapshot import Pose, Snapshot, thinned
 from scenarios.plan import Plan
 from ship.sea import Sea
 from simulator.frames import LEVEL, bearing, from_heading, heading_of, matrix, rotate_back
@@ -173,7 +173,7 @@ class Scene:
         gl.glDepthMask(False)
         self._solid.use(model=np.eye(4), tint=(1.0, 1.0, 1.0, 1.0), flatness=0.0)
         if past := [each for each in past if max(each.rotor_speeds, default=0.0) > 1.0]:
-            track = np.array([(each.t, *each.vehicle.p, *each.deck.p) for each in (*past[::-4][::-1], now)])
+            track = np.array([(each.t, *each.vehicle.p, *each.deck.p) for each in thinned(past, now, 0.12)])
             points = track[:, 1:4] + (track[-1, 4:] - track[:, 4:]) * (1.0, 1.0, 0.0) - np.array(self._eye_N)
             clear_of_eye = np.clip(np.linalg.norm(points, axis=1) / (3.0 * self._model.reach) - 1.0, 0.0, 1.0)
             alphas = 0.8 * (1.0 - (now.t - track[:, 0]) / TRAIL_S) * clear_of_eye

@@ -109,6 +109,11 @@ class Snapshot:
         return area.x_m[0] <= x <= area.x_m[1] and area.y_m[0] <= y <= area.y_m[1] and z < 0.0
 
 
+def thinned(past: list[Snapshot], now: Snapshot, step_s: float) -> list[Snapshot]:
+    """One for each step of time, the same ones from frame to frame, and then the present."""
+    return [*{each.t // step_s: each for each in past}.values(), now]
+
+
 class Timeline:
     """Snapshots in the order of their times."""
 
