@@ -2,7 +2,7 @@
 
     python benchmarks/landings.py moderate   # sea state 4: both quadrotors and the helicopter, 50 seeds each
     python benchmarks/landings.py heavy      # sea state 5: quad-7kg and the helicopter, 100 seeds each
-    python benchmarks/landings.py states     # sea states 2 to 6, with prediction and without, 20 seeds each
+    python benchmarks/landings.py states     # sea states 2 to 6, with prediction and without, 12 seeds each
 
 Each seed has its own ship's heading. In `moderate` the sea and the wind stay where `landing` has them, so they come
 from all sides. Otherwise the sea is on the bow or the beam, in turn, and the wind within 30° of it.
@@ -22,7 +22,7 @@ Row = tuple[str, int, bool]  # vehicle, sea state, prediction
 CAMPAIGNS: dict[str, tuple[list[Row], int]] = {
     "moderate": ([(model, 4, True) for model in ("quad-2kg", "quad-7kg", "xcell")], 50),
     "heavy": ([(model, 5, True) for model in ("quad-7kg", "xcell")], 100),
-    "states": ([(m, state, on) for m in ("quad-7kg", "xcell") for state in range(2, 7) for on in (True, False)], 20),
+    "states": ([(m, state, on) for m in ("quad-7kg", "xcell") for state in range(2, 7) for on in (True, False)], 12),
 }
 SEA_OFF_BOW = (0, 45, 90, -30, -60, -90)
 COLUMNS = {
