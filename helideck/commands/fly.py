@@ -1,6 +1,7 @@
 """`fly`: fly a scenario by hand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -53,13 +54,15 @@ def fly(
 def by_hand(scenario: str, changes: Sequence[str], seed: int | None) -> "Plan":
     """The scenario with the `manual` mission and no recorded inputs, starting where its own mission would.
 
-    A survey stays one, and waits for the ground station's orders.
+    A survey stays one, and waits for the ground station's orders. It is then expected only to land.
     """
+    from scenarios.expectations import Expectations
     from scenarios.plan import load
 
     mission = load(scenario, changes, seed).scenario.mission
     if mission.kind == "survey":
-        return load(scenario, ["mission.survey.automatic=false", *changes, "inputs=[]"], seed)
+        plan = load(scenario, ["mission.survey.automatic=false", *changes, "inputs=[]"], seed)
+        return replace(plan, scenario=plan.scenario.model_copy(update={"expect": Expectations()}))
     if mission.kind == "patrol":
         raise InputError(f"{scenario}: a team cannot be flown by hand; watch it with `helideck run {scenario} --view`")
     start = mission.start_m
