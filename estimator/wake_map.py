@@ -79,7 +79,8 @@ class WakeMapper:
         noise = _GUST_SHARE * np.exp(-np.abs(t[:, None] - t) / _GUST_S) + _EDDY_SHARE * np.eye(len(t))
         weights = np.linalg.solve(alike + noise, flow - overall)
 
-        scatter = ((blocks[:, :, 4:] - (overall + alike @ weights)[:, None]) ** 2).mean(axis=(1, 2))
+        along_track = np.stack([np.interp(blocks[..., 0], t, axis) for axis in (overall + alike @ weights).T], axis=-1)
+        scatter = ((blocks[..., 4:] - along_track) ** 2).mean(axis=(1, 2))
         near = _likeness(at_cells / _TURBULENCE_SPREAD, at_blocks / _TURBULENCE_SPREAD) + 1e-12
         turbulence = np.sqrt(near @ scatter / near.sum(axis=1))
         mean = overall + _likeness(at_cells, at_blocks) @ weights

@@ -13,7 +13,8 @@ from simulator.frames import wrapped
 from simulator.vectors import Vec3, clamp
 
 _FURTHEST = math.radians(110.0)  # from dead astern: any further, and the line would near the hangar
-_OVERRUN = math.radians(3.0)
+_MARGIN = math.radians(1.0)  # at each end, for the error in the wind's direction
+_OVERRUN = math.radians(4.0)
 
 
 def outward(bearing: float) -> Vec3:
@@ -78,7 +79,7 @@ class Arcs:
 
     def advance(self, bearing: float) -> bool:
         """Turn back at each end, and go on to the next arc. Returns whether the plan is done."""
-        if self._side * wrapped(bearing - self.centre) < math.radians(self._settings.sweep_deg):
+        if self._side * wrapped(bearing - self.centre) < math.radians(self._settings.sweep_deg) + _MARGIN:
             return False
         self._side, self._ends = -self._side, self._ends + 1
         if not self.automatic or self._ends <= self._settings.passes:

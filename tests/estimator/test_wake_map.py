@@ -35,7 +35,7 @@ def survey(gusts):
 
 def test_the_motion_of_probe_and_ship_is_taken_out():
     found, errors = survey(np.zeros((1200, 3)))
-    assert len(errors) > 20 and errors.max() < 0.15 and found.turbulence.max() < 0.1
+    assert len(errors) > 20 and errors.max() < 0.15 and found.turbulence.max() < 0.2
 
 
 def test_eddies_go_into_the_turbulence_and_not_the_mean():

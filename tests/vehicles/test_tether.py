@@ -85,7 +85,7 @@ def test_the_pull_turns_the_point_of_attachment_toward_the_reel():
     assert tether.body.M_B.z == pytest.approx(-0.1 * math.sin(0.3) * tether.F_N.x, rel=0.02)
 
 
-@pytest.mark.parametrize(("damping", "kept"), [(0.0, (0.999, 1.001)), (0.5, (0.0, 0.3))])
+@pytest.mark.parametrize(("damping", "kept"), [(0.0, (0.99, 1.01)), (0.5, (-math.inf, 0.3))])
 @pytest.mark.parametrize("spring", [200.0, 20_000.0])
 def test_a_snatch_adds_no_energy(damping, kept, spring):
     """A mass falls on the line, and flies back up to slack. The line is light, so all the energy is the mass's."""
@@ -96,7 +96,7 @@ def test_a_snatch_adds_no_energy(damping, kept, spring):
         step(tether, GRAVITY_N * SHEET.mass_kg)
         if tether.greatest_tension > 100 and (body.p_NB.z < 10 or damping):
             heights.append(10 - body.p_NB.z + dot(body.v_NB, body.v_NB) / (2 * GRAVITY))
-    assert kept[0] - 0.01 <= max(heights[200:]) / 2.0 <= kept[1] + 0.01
+    assert kept[0] <= max(heights[200:]) / 2.0 <= kept[1]
 
 
 def test_it_breaks_at_its_strength_and_then_pulls_no_more():

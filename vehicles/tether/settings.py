@@ -45,7 +45,7 @@ class TetherSettings(Settings):
     length_m: LineLength | None = None
     """The commanded length. With none, the reel follows the vehicle at its least tension. `survey` gives its own."""
     attach_m: Point | None = None
-    """Where it is tied to the body. By default 0.27 of the body's radius ahead of the centre, and as far below."""
+    """Where it is tied to the body. By default 0.22 of the body's radius ahead of the centre, and as far below."""
     mass_kgpm: float = Field(0.006, ge=1e-5, le=10)
     """Mass of a metre."""
     diameter_m: float = Field(0.003, ge=0, le=0.1)
@@ -59,7 +59,7 @@ class TetherSettings(Settings):
     reel: ReelSettings = table(ReelSettings)
 
     def attachment(self, sheet: Airframe) -> Point:
-        return self.attach_m or (0.27 * sheet.body_radius_m, 0.0, 0.27 * sheet.body_radius_m)
+        return self.attach_m or (0.22 * sheet.body_radius_m, 0.0, 0.22 * sheet.body_radius_m)
 
     def check_length(self, key: str, length: float | None) -> None:
         if length is not None and length > self.reel.capacity_m:
