@@ -1,10 +1,10 @@
-"""The mean wind over the deck, from the ship's anemometer."""
+"""The wind over the deck and its gusts, from the ship's anemometer."""
 
 import math
 
 from sensors.air_readings import AirVelocity
 from sensors.readings import Reading
-from simulator.vectors import ZERO, flat, norm
+from simulator.vectors import ZERO, dot, flat, norm
 
 _MEMORY_S = 120.0
 
@@ -14,6 +14,8 @@ class DeckWind:
 
     def __init__(self) -> None:
         self._v_D = ZERO
+        self.variance = 0.0
+        """Of the gusts, on one axis."""
         self._count = 0
         self._t = 0.0
 
@@ -21,11 +23,13 @@ class DeckWind:
         if reading.sensor == "anemometer" and isinstance(reading, AirVelocity):
             self._count += 1
             share = max(1.0 / self._count, -math.expm1((self._t - reading.t_arrival) / _MEMORY_S))
-            self._v_D, self._t = self._v_D + (flat(reading.v) - self._v_D) * share, reading.t_arrival
+            gust_D = reading.v - self._v_D
+            self._v_D, self._t = self._v_D + gust_D * share, reading.t_arrival
+            self.variance = (1.0 - share) * (self.variance + share * dot(gust_D, gust_D) / 3.0)
 
     @property
     def speed(self) -> float:
-        return norm(self._v_D)
+        return norm(flat(self._v_D))
 
     @property
     def direction(self) -> float:

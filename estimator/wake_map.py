@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimator.deck_wind import DeckWind
 from estimator.estimate import Estimate
 from simulator.frames import from_heading, heading_of, rotate, rotate_back
 from simulator.kernel import kernel
 from simulator.state import Struct
-from simulator.vectors import Array, Vec3, cross, flat
+from simulator.vectors import Array, Vec3, clamp, cross, flat
 
 CELL_M = 1.0
 _SHIP_SMOOTHING_S = 10.0
@@ -37,7 +38,7 @@ class WakeMap:
     flow: Array
     """The air's mean velocity past the ship, in the level frame under its heading."""
     turbulence: Array
-    """σ about that mean, for one axis."""
+    """σ about that mean on one axis, beyond the gusts of the open sea."""
 
 
 class Sample(Struct):
@@ -48,7 +49,7 @@ class Sample(Struct):
     ship_v_H: Vec3
     """The ship's velocity without the waves."""
     t: float
-    age: float
+    count: int
 
 
 class WakeMapper:
@@ -60,7 +61,7 @@ class WakeMapper:
         _place(self._sample, t, v_B, self._p_BP, estimate)
         self._rows.extend((t, *self._sample.p_DP, *self._sample.flow_H))
 
-    def map(self, wind_speed: float, wind_from: float) -> WakeMap | None:
+    def map(self, wind: DeckWind) -> WakeMap | None:
         """Of the cells in which the probe has dwelt, if any. The fastest cell stands in for a wind speed of 0."""
         rows = np.array(self._rows).reshape(-1, 7)
         cells, counts = np.unique(np.round(rows[:, 1:4] / CELL_M), axis=0, return_counts=True)
@@ -72,7 +73,7 @@ class WakeMapper:
         means = blocks.mean(axis=1)
         t, flow, overall = means[:, 0], means[:, 4:], means[:, 4:].mean(axis=0)
 
-        cos, sin = np.cos(wind_from), np.sin(wind_from)
+        cos, sin = np.cos(wind.direction), np.sin(wind.direction)
         scaled = np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]]) / _SCALES_M
         at_blocks, at_cells = means[:, 1:4] @ scaled, places @ scaled
         alike = _likeness(at_blocks, at_blocks)
@@ -82,9 +83,9 @@ class WakeMapper:
         along_track = np.stack([np.interp(blocks[..., 0], t, axis) for axis in (overall + alike @ weights).T], axis=-1)
         scatter = ((blocks[..., 4:] - along_track) ** 2).mean(axis=(1, 2))
         near = _likeness(at_cells / _TURBULENCE_SPREAD, at_blocks / _TURBULENCE_SPREAD) + 1e-12
-        turbulence = np.sqrt(near @ scatter / near.sum(axis=1))
+        turbulence = np.sqrt(np.maximum(near @ scatter / near.sum(axis=1) - wind.variance, 0.0))
         mean = overall + _likeness(at_cells, at_blocks) @ weights
-        return WakeMap(wind_speed or np.linalg.norm(mean, axis=1).max(), wind_from, places, mean, turbulence)
+        return WakeMap(wind.speed or np.linalg.norm(mean, axis=1).max(), wind.direction, places, mean, turbulence)
 
 
 def _likeness(a: Array, b: Array) -> Array:
@@ -96,8 +97,8 @@ def _likeness(a: Array, b: Array) -> Array:
 def _place(sample: Sample, t: float, v_B: Vec3, p_BP: Vec3, estimate: Estimate) -> None:
     """Add the probe's own motion back to its reading, and take the ship's away."""
     q_NH, dt = from_heading(heading_of(estimate.q_ND)), t - sample.t
-    sample.t, sample.age = t, sample.age + min(dt, 1.0)
-    share = min(1.0, dt / min(sample.age + 1e-9, _SHIP_SMOOTHING_S))
+    sample.t, sample.count = t, sample.count + 1
+    share = clamp(dt / _SHIP_SMOOTHING_S, 1.0 / sample.count, 1.0)
     sample.ship_v_H += (rotate_back(q_NH, flat(estimate.v_ND)) - sample.ship_v_H) * share
     air_N = estimate.v_NB + rotate(estimate.q_NB, v_B + cross(estimate.w_NB_B, p_BP))
     sample.flow_H = rotate_back(q_NH, air_N) - sample.ship_v_H

@@ -48,7 +48,6 @@ class Arcs:
             for height in (heights[::-1] if index % 2 else heights)
         ]
         self.wanted = self._plan[0]
-        self.automatic = settings.automatic
         self.wind = DeckWind()
         self.finished = 0
         """How many arcs of the plan have had all their passes."""
@@ -72,17 +71,16 @@ class Arcs:
         return self.centre + self._side * (math.radians(self._settings.sweep_deg) + _OVERRUN)
 
     def choose(self, length: float | None, height: float | None) -> None:
-        """Leave the plan for another arc, or for the nearest to it that can be flown."""
+        """Fly another arc in place of this one, or the nearest to it that can be flown."""
         length = clamp(length or self.wanted.length, *LENGTHS_M)
         self.wanted = Arc(length, clamp(height or self.wanted.height, HEIGHTS_M[0], STEEPEST * length))
-        self.automatic = False
 
     def advance(self, bearing: float) -> bool:
         """Turn back at each end, and go on to the next arc. Returns whether the plan is done."""
         if self._side * wrapped(bearing - self.centre) < math.radians(self._settings.sweep_deg) + _MARGIN:
             return False
         self._side, self._ends = -self._side, self._ends + 1
-        if not self.automatic or self._ends <= self._settings.passes:
+        if not self._settings.automatic or self._ends <= self._settings.passes:
             return False
         self.finished, self._ends = self.finished + 1, 1  # the next arc starts at an end
         self.wanted = self._plan[min(self.finished, len(self._plan) - 1)]

@@ -58,9 +58,9 @@ class Survey(Land):
         return self.controller
 
     def obey(self, order: Order) -> None:
-        """On the deck only `take-off` counts. Whoever gives an order takes over from the automatic plan."""
+        """On the deck only `take-off` counts, and in the air only the others."""
         if (order == "take-off") == (self.order is None):
-            self.order, self.arcs.automatic = order, False
+            self.order = order
 
     def update(self, t: float, estimate: Estimate) -> Setpoint:
         if self.observer and self.controller and t >= self._observed_at + _OBSERVER_S - 1e-6:
@@ -108,7 +108,7 @@ class Survey(Land):
             self._slack_at = t
         if fault := self._fault(t, estimate):
             self.note(f"returning home: {fault}")
-            self.order = "land" if self.arcs.automatic else "home"
+            self.order = "land" if self.settings.survey.automatic else "home"
             self._let_go(t)
         elif not going_out:
             self._stay_in("reel in", t)

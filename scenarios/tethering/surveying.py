@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,8 +17,8 @@ from sensors.readings import Reading
 from ship.airflow import Airflow, wake_at, wind_over_deck
 from simulator.body import point_position
 from simulator.frames import heading_of, rotate_back, to_euler, wrapped
-from simulator.vectors import Array, Vec3, dot
-from simulator.wind import dryden_scales, mean_wind
+from simulator.vectors import ZERO, Array, Vec3
+from simulator.wind import mean_wind
 from vehicles.tether.line import Tether
 
 if TYPE_CHECKING:
@@ -51,8 +50,7 @@ class Surveying:
 
     def maps(self) -> tuple[WakeMap, WakeMap] | None:
         """The map so far, and the truth in the same cells."""
-        wind = self.mission.arcs.wind
-        found = self._mapper.map(wind.speed, wind.direction)
+        found = self._mapper.map(self.mission.arcs.wind)
         return (found, true_map(self._airflow, found)) if found else None
 
     def metrics(self) -> dict[str, float]:
@@ -93,18 +91,15 @@ class Surveying:
 
 
 def true_map(airflow: Airflow, like: WakeMap) -> WakeMap:
-    """The mean flow in a map's cells, for the present wind and course. Its turbulence includes the open sea's."""
+    """The truth in a map's cells, for the present wind and course."""
     wind, voyage, flows, sigmas = airflow.wind, airflow.voyage, [], []
     for p_DP in map(Vec3._make, like.places.tolist()):
-        height = -voyage.p_mean_N.z - p_DP.z
-        stream_D = rotate_back(voyage.q_NH, mean_wind(wind, height) - voyage.v_mean_N)
-        added_D, sigma = wake_at(airflow, p_DP, stream_D) if airflow.has_wake else (stream_D * 0.0, 0.0)
-        gusts, _ = dryden_scales(wind.speed, height)
+        stream_D = rotate_back(voyage.q_NH, mean_wind(wind, -voyage.p_mean_N.z - p_DP.z) - voyage.v_mean_N)
+        added_D, sigma = wake_at(airflow, p_DP, stream_D) if airflow.has_wake else (ZERO, 0.0)
         flows.append(stream_D + added_D)
-        sigmas.append(math.sqrt(sigma**2 + dot(gusts, gusts) / 3.0) if wind.turbulent else 0.0)
+        sigmas.append(sigma if wind.turbulent else 0.0)
     over_deck = wind_over_deck(airflow)
-    speed, direction = math.hypot(*over_deck), bearing_of(over_deck)
-    return replace(like, wind_speed=speed, wind_from=direction, flow=np.array(flows), turbulence=np.array(sigmas))
+    return WakeMap(math.hypot(*over_deck), bearing_of(over_deck), like.places, np.array(flows), np.array(sigmas))
 
 
 def _rms(values: Array) -> float:

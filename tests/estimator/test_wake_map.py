@@ -3,8 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from estimator.deck_wind import DeckWind
 from estimator.estimate import Estimate
 from estimator.wake_map import WakeMapper
+from sensors.air_readings import AirVelocity
 from simulator.frames import from_euler, from_heading, inverse, rotate, rotate_back
 from simulator.vectors import Vec3, cross
 
@@ -15,7 +17,7 @@ def shear(y):
     return Vec3(-7.0 - 3.0 * math.tanh(y / 6.0), 0.5, 0.3)
 
 
-def survey(gusts):
+def survey(gusts, free_stream=()):
     """A probe swings across a shear layer, on a tilted, turning vehicle, behind a ship that heads east."""
     mapper, estimate = WakeMapper(PROBE_B, RATE_HZ), Estimate()
     estimate.q_ND, estimate.v_ND = from_heading(math.pi / 2), Vec3(0.0, 6.0, 0.0)
@@ -29,20 +31,25 @@ def survey(gusts):
         y = (estimate.p_DB + rotate(estimate.q_DB, PROBE_B)).y
         air_N = estimate.v_ND + rotate(estimate.q_ND, shear(y) + Vec3(*gust))
         mapper.add(t, rotate_back(estimate.q_NB, air_N - estimate.v_NB) - cross(estimate.w_NB_B, PROBE_B), estimate)
-    found = mapper.map(10.0, 0.0)
+    wind = DeckWind()
+    for index, v_D in enumerate(free_stream):
+        wind.receive(AirVelocity("anemometer", index / 4, index / 4, Vec3(*v_D)))
+    found = mapper.map(wind)
     return found, np.linalg.norm(found.flow - [shear(y) for y in found.places[:, 1]], axis=1)
 
 
 def test_the_motion_of_probe_and_ship_is_taken_out():
     found, errors = survey(np.zeros((1200, 3)))
-    assert len(errors) > 20 and errors.max() < 0.15 and found.turbulence.max() < 0.2
+    assert len(errors) > 20 and errors.max() < 0.15 and found.turbulence.max() < 0.1
 
 
-def test_eddies_go_into_the_turbulence_and_not_the_mean():
-    found, errors = survey(np.random.default_rng(1).normal(0.0, 1.0, (2000, 3)))
-    assert errors.max() < 0.3
-    assert found.turbulence == pytest.approx(1.0, abs=0.1)
+def test_eddies_beyond_those_of_the_free_stream_are_the_turbulence():
+    normal = np.random.default_rng(1).normal
+    found, errors = survey(normal(0.0, 1.0, (2000, 3)), normal((-8.0, -6.0, 0.0), 0.6, (800, 3)).tolist())
+    assert errors.max() < 0.35
+    assert found.turbulence == pytest.approx(0.8, abs=0.12)
+    assert (found.wind_speed, found.wind_from) == pytest.approx((10.0, math.atan2(6, 8)), rel=0.02)
 
 
 def test_there_is_no_map_without_readings():
-    assert WakeMapper(PROBE_B, RATE_HZ).map(10.0, 0.0) is None
+    assert WakeMapper(PROBE_B, RATE_HZ).map(DeckWind()) is None
