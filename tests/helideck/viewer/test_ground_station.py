@@ -17,11 +17,11 @@ QUICK = ("sensors.ir_camera.enabled=false", "estimators.fly_on=truth", "physics_
 def test_keys_fly_the_survey_and_the_flight_repeats(offscreen, simulate, tmp_path):
     from helideck.viewer.ground_station import GroundStation
 
-    frames = iter([["take_off"], ["longer"], ["longer"], ["higher"], ["sweep"], *[[]] * 4])
+    frames = iter([["take_off"], ["longer", "longer"], ["higher"], ["sweep"]])
     advice = []
     screen = SimpleNamespace(
         devices=SimpleNamespace(controls=Controls(SURVEYING)),
-        next_frame=lambda: (2.0, next(frames)),
+        next_frame=lambda: (0.25, next(frames, [])),
         show=lambda now, timeline, captions: advice.append(captions.advice),
         closed=False,
     )
