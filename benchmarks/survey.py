@@ -51,7 +51,12 @@ def campaign(name: str, count: int | None, jobs: int | None) -> None:
 
 def steady_offset(model: str, *, flapping: bool) -> float:
     """In degrees, held straight downwind at 13 m, in air with no wake and no gusts."""
-    changes = [f"vehicle.model={model}", "wind.turbulence=none", "wind.airwake=false", "sensors.ir_camera.enabled=false"]
+    changes = [
+        f"vehicle.model={model}",
+        "wind.turbulence=none",
+        "wind.airwake=false",
+        "sensors.ir_camera.enabled=false",
+    ]
     changes += ["mission.survey.automatic=false", 'inputs=[{order="take-off", length_m=13}]']
     plan = load("wake-survey", changes)
     if not flapping:
