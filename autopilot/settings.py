@@ -63,7 +63,7 @@ class AutopilotSettings(Settings):
     baud: int = Field(921_600, ge=1200, le=12_000_000)
     """Its speed."""
     ground_station: str = "127.0.0.1:14550"
-    """The UDP address to which `px4-hitl` relays the board's MAVLink. Only `--set` can go beyond loopback."""
+    """Where the MAVLink of a board or a started ArduPilot goes, by UDP. Only `--set` can go beyond loopback."""
     companion: Literal["mission", "targets"] = "mission"
     """`mission` flies the mission through PX4 or ArduPilot. `targets` only tells them where the deck is."""
     tune: bool = True

@@ -22,7 +22,9 @@ def parameter_text(settings: AutopilotSettings, sheet: VehicleSheet, sensors: Se
     family = settings.kind.removesuffix("-hitl")
     files = [family, f"{family}-{sheet.kind}", *([f"{family}-targets"] if settings.companion == "targets" else [])]
     paths = [_FOLDER / f"{name}.params" for name in files] if settings.tune else []
-    figures = _helicopter_figures(sheet) if isinstance(sheet, HelicopterSheet) else _multirotor_figures(family, sheet)
+    figures = (
+        _helicopter_figures(sheet) if isinstance(sheet, HelicopterSheet) else _multirotor_figures(settings.kind, sheet)
+    )
     figures["gnss_delay_ms"] = 1e3 * sensors.gnss.latency_s if sensors.noise else 0.0
     parts = [path.read_text(encoding="utf-8").format(**figures) for path in paths if path.exists()]
     if own := "".join(f"{name.upper()} {value:.10g}\n" for name, value in settings.parameters.items()):
@@ -40,12 +42,12 @@ def run_up_s(sheet: HelicopterSheet) -> int:
     return math.ceil(sheet.engine.spool_up_s) + 2
 
 
-def _multirotor_figures(family: str, sheet: MultirotorSheet) -> dict[str, object]:
+def _multirotor_figures(kind: str, sheet: MultirotorSheet) -> dict[str, object]:
     """Each rate gain is a bandwidth over the angular acceleration that a full command gives."""
     propeller, rotors, (Ix, Iy, Iz) = sheet.propeller, sheet.rotors, sheet.inertia_kgm2
     thrust, torque = (k * propeller.top_speed_radps**2 for k in (propeller.thrust_ns2, propeller.torque_nms2))
     # A full command moves each rotor's thrust by this much of its range, in a symmetrical X.
-    tilt_share, yaw_share = (math.sqrt(0.5), 1.0) if family == "px4" else (0.5, 0.5)
+    tilt_share, yaw_share = (0.5, 0.5) if kind == "ardupilot" else (math.sqrt(0.5), 1.0)
     roll = _RATE_BANDWIDTH_PER_S * Ix / (tilt_share * thrust * (sum(abs(r.at_m[1]) for r in rotors) or math.inf))
     pitch = _RATE_BANDWIDTH_PER_S * Iy / (tilt_share * thrust * (sum(abs(r.at_m[0]) for r in rotors) or math.inf))
     geometry = (
@@ -53,6 +55,8 @@ def _multirotor_figures(family: str, sheet: MultirotorSheet) -> dict[str, object
         f"CA_ROTOR{i}_KM {rotor.reaction * torque / thrust:.4g}\n"
         for i, rotor in enumerate(rotors)
     )
+    output = "HIL_ACT" if kind == "px4-hitl" else "PWM_MAIN"
+    more_outputs = (f"{output}_FUNC{i} {100 + i}\n" for i in range(5, len(rotors) + 1))  # the airframe has four
     return {
         "hover": sheet.hover_command**2,
         "roll_p": roll,
@@ -63,7 +67,7 @@ def _multirotor_figures(family: str, sheet: MultirotorSheet) -> dict[str, object
         "pitch_d": pitch * propeller.lag_s * _LAG_CANCELLED,
         "yaw_p": _YAW_BANDWIDTH_PER_S * Iz / (yaw_share * torque * len(rotors)),
         "rotor_count": len(rotors),
-        "geometry": "".join(geometry).rstrip(),
+        "geometry": "".join((*geometry, *more_outputs)).rstrip(),
         "frame_class": _FRAME_CLASSES.get(len(rotors), 0),
     }
 

@@ -2,8 +2,8 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar, Protocol, TypeVar
 
@@ -79,8 +79,9 @@ class Outside(Autopilot, ABC):
         """Repeat an attempt, which may block for the time that it is given, until it gives something."""
         limit = self.settings.wait_s
         self.note(f"waiting for {what}")
-        if found := self._repeat(attempt, limit):
-            return found
+        with self._starting_up():
+            if found := self._repeat(attempt, limit):
+                return found
         raise RunError(f"waited {limit:g} s (autopilot.wait_s) for {what}")
 
     def await_answer(self, attempt: Callable[[float], bool]) -> None:
@@ -111,13 +112,19 @@ class Outside(Autopilot, ABC):
             self.exchange(t)
 
     def _begin(self) -> None:
+        if self.pacer:
+            with self._starting_up():
+                rehearse(self.simulation.plan, lambda: self.simulation.outcome is not None)
+            self._held.enter_context(short_collections())
+        self.connect()
+
+    @contextmanager
+    def _starting_up(self) -> Iterator[None]:
+        """Leave a stretch out of the run's wall time, as the loading of kernels already is."""
         began = time.perf_counter() - loading_seconds()
         try:
-            if self.pacer:
-                rehearse(self.simulation.plan, lambda: self.simulation.outcome is not None)
-                self._held.enter_context(short_collections())
-            self.connect()
-        finally:  # All this is start-up, which the run's wall time leaves out.
+            yield
+        finally:
             self.simulation.wall_time -= time.perf_counter() - loading_seconds() - began
 
 

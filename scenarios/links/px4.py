@@ -14,10 +14,12 @@ from scenarios.links.escort import Escort
 from scenarios.links.outside import Outside
 from scenarios.simulation import Simulation
 from simulator.errors import RunError
+from simulator.pacing import Pacer
 
 _SIMULATOR = (1, 51)  # the system and component that PX4's other simulators use
 _OFFBOARD_PORT, _PAYLOAD_PORT = 14540, 14030
 _FIRST_ANSWER_S, _CATCH_UP_S = 30.0, 0.5
+_UNASKED_S = 0.2  # of sensors to a silent board, before the clock stops to wait for it
 _GENERIC_QUADROTOR = "10016"
 _NO_LOG = {"SDLOG_MODE": -1}
 
@@ -111,7 +113,7 @@ class Px4Hitl(_Px4Link):
 
     def __init__(self, simulation: Simulation) -> None:
         super().__init__(simulation, None, paced=True)
-        self._answered_at = 0.0
+        self._answered_at = self._greet_at = 0.0
 
     def connect(self) -> None:
         settings = self.settings
@@ -121,9 +123,6 @@ class Px4Hitl(_Px4Link):
         port = self.hold(SerialPort(settings.device, settings.baud, self.name, settings.timeout_s))
         self._use(port)
         self._station, station.relay, self._channel.relay = station, port.write, station.wire.write
-        self._sensors.send(self._say, 0.0)
-        self._greet_at = 0.0
-        self.await_start(f"PX4 on {settings.device} at {settings.baud} baud", self._has_spoken)
         self.note(f"relaying MAVLink to a ground station at UDP {settings.ground_station}")
         if self._escort.wanted:
             self._escort.join(self._channel)
@@ -132,6 +131,9 @@ class Px4Hitl(_Px4Link):
         before, has_imu = self._answers, self._sensors.send(self._say, t)
         self._channel.poll()
         self._station.poll()
+        if t >= _UNASKED_S and not self._channel.heard:
+            self.await_start(f"PX4 on {self.settings.device} at {self.settings.baud} baud", self._has_spoken)
+            self.pacer = Pacer(self.period)
         self._check_has_answered(t, "; it needs SYS_HITL = 1, and firmware with pwm_out_sim")
         if self._answers > before or not (has_imu and self._answers):
             self._answered_at = t
