@@ -5,11 +5,11 @@ They listen on every interface and use their stock ports. docs/autopilots.md say
 
 import asyncio
 import os
-import select
 import signal
 import socket
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -61,14 +61,16 @@ def test_px4_flies_as_hardware_over_a_pseudo_terminal(fly, terminal, free_port, 
     def board_and_cable(flight):
         while not flight.notes:
             time.sleep(0.05)
-        px4 = subprocess.Popen([program, their_device], cwd=tmp_path, stdout=subprocess.DEVNULL, start_new_session=True)
+        start = partial(subprocess.Popen, cwd=tmp_path, start_new_session=True)
+        started = [start("cat", stdin=ours, stdout=theirs), start("cat", stdin=theirs, stdout=ours)]
         try:
+            started.append(start([program, their_device], stdout=subprocess.DEVNULL))
             while flight.simulation.outcome is None:
-                for end in select.select([ours, theirs], [], [], 0.1)[0]:
-                    (theirs if end is ours else ours).write(end.read(4096))
+                time.sleep(0.5)
         finally:
-            os.killpg(px4.pid, signal.SIGKILL)
-            px4.wait()
+            for process in started:
+                os.killpg(process.pid, signal.SIGKILL)
+                process.wait()
 
     station = f"autopilot.ground_station=127.0.0.1:{free_port(socket.SOCK_DGRAM)}"
     link = ("autopilot.kind=px4-hitl", f"autopilot.device={our_device}", station)
@@ -142,8 +144,7 @@ def test_ardupilot_lands_itself_on_the_targets(fly_real):
     user = ground_station(take_off, lambda order: order(176, 1, 9))
     changes = ("autopilot.companion=targets", *CALM, "ship.speed_mps=1")
     flight = fly_real("HELIDECK_ARDUCOPTER", "ardupilot-landing", *changes, peer=user)
-    print(*flight.notes, flight.result.metrics, sep="\n")
-    assert flight.result.passed
+    assert flight.result.passed, flight.notes
 
 
 def test_px4_lands_itself_on_the_targets(fly_real):
@@ -155,5 +156,4 @@ def test_px4_lands_itself_on_the_targets(fly_real):
     aside = "autopilot.parameters={MIS_TAKEOFF_ALT=6}"
     changes = ("autopilot.companion=targets", *CALM, "ship.speed_mps=0.1", aside)
     flight = fly_real("HELIDECK_PX4", "px4-landing", *changes, peer=user)
-    print(*flight.notes, flight.result.metrics, sep="\n")
-    assert flight.result.passed
+    assert flight.result.passed, flight.notes
