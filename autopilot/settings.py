@@ -83,6 +83,11 @@ class AutopilotSettings(Settings):
         return self.kind == "builtin"
 
     @property
+    def paced(self) -> bool:
+        """Whether a link keeps the run to the wall clock."""
+        return self.kind == "px4-hitl" or (self.real_time and not self.self_contained)
+
+    @property
     def hosts(self) -> dict[str, str]:
         """The host that each key names."""
         return {"host": self.host, "ground_station": split_address(self.ground_station)[0]}

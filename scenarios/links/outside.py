@@ -38,11 +38,11 @@ class Outside(Autopilot, ABC):
 
     name: ClassVar[str]
 
-    def __init__(self, simulation: Simulation, rate_hz: float, binary: Path | None, *, paced: bool = False) -> None:
+    def __init__(self, simulation: Simulation, rate_hz: float, binary: Path | None = None) -> None:
         self.simulation, self.note, self.binary = simulation, simulation.note, binary
         self.settings, self.commands = simulation.plan.scenario.autopilot, simulation.aircraft.vehicle.commands
         self.period = 1.0 / rate_hz
-        self.pacer = Pacer(self.period) if paced or self.settings.real_time else None
+        self.pacer = Pacer(self.period) if self.settings.paced else None
         self._held = ExitStack()
         self._program: Program | None = None
         simulation.clock.every(rate_hz, self._tick)

@@ -28,9 +28,9 @@ class _Px4Link(Outside):
     name = "PX4"
     _channel: Channel
 
-    def __init__(self, simulation: Simulation, binary: Path | None, *, paced: bool = False) -> None:
+    def __init__(self, simulation: Simulation, binary: Path | None = None) -> None:
         scenario = simulation.plan.scenario
-        super().__init__(simulation, px4_rate_hz(scenario.sensors, scenario.physics_hz), binary, paced=paced)
+        super().__init__(simulation, px4_rate_hz(scenario.sensors, scenario.physics_hz), binary)
         self._sensors, self._escort = HilSensors(scenario.sensors), Escort(simulation, Px4)
         self.mission = self._escort.mission
         simulation.aircraft.rig.listeners.append(self._sensors.receive)
@@ -112,7 +112,7 @@ class Px4Hitl(_Px4Link):
     """The work of a period is done before its time comes, so a slow camera frame does not delay the IMU."""
 
     def __init__(self, simulation: Simulation) -> None:
-        super().__init__(simulation, None, paced=True)
+        super().__init__(simulation)
         self._answered_at = self._greet_at = 0.0
 
     def connect(self) -> None:

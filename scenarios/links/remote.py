@@ -25,7 +25,7 @@ class Remote(Outside):
 
     def __init__(self, simulation: Simulation) -> None:
         scenario, aircraft = simulation.plan.scenario, simulation.aircraft
-        super().__init__(simulation, min(scenario.sensors.imu.rate_hz, scenario.physics_hz), None)
+        super().__init__(simulation, min(scenario.sensors.imu.rate_hz, scenario.physics_hz))
         # The mission runs at the far end. This one only holds what is reported of it.
         self.mission = self._reported = Parked(scenario.mission, aircraft.navigation.flown.calibration, 0.0)
         self._format = struct.Struct(f"<{len(self.commands)}d")
