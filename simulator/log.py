@@ -9,8 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from mcap.exceptions import McapError
 from mcap.records import Channel, Message, Metadata, Schema
 from mcap.stream_reader import StreamReader
-from mcap.writer import IndexType, Writer
-from zstandard import ZstdError
+from mcap.writer import CompressionType, Writer
 
 from simulator.cdr import Layout, types
 from simulator.errors import InputError
@@ -29,7 +28,8 @@ class Topics(Protocol):
 class LogWriter:
     def __init__(self, path: Path, metadata: Mapping[str, str]) -> None:
         self._file = path.open("wb")
-        self._writer = Writer(self._file, chunk_size=_CHUNK_BYTES, index_types=IndexType.ALL)
+        # Zstandard would halve the file, but takes longer over one noisy image than a hardware autopilot can wait.
+        self._writer = Writer(self._file, chunk_size=_CHUNK_BYTES, compression=CompressionType.LZ4)
         self._writer.start(profile="ros2", library="helideck")
         self._writer.add_metadata(_METADATA, {"format": str(FORMAT), **metadata})
         self._schemas: dict[str, int] = {}
@@ -98,7 +98,7 @@ class LogReader:
         try:
             with self.path.open("rb") as file:
                 yield from StreamReader(file).records
-        except (McapError, ZstdError, struct.error):
+        except (McapError, RuntimeError, struct.error):  # the cut; LZ4 raises RuntimeError
             return
         except OSError as error:
             raise InputError(f"{self.path}: {error.strerror}") from error
