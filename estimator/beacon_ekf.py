@@ -84,12 +84,14 @@ class BeaconEkf(Estimator):
         if isinstance(reading, Lamps):  # the newest of each cycle's readings, so that few are applied twice
             with self.cycles:
                 self._timeline.catch_up()
+        elif step and not reading.t_sample - self._t < MEMORY_S / 3.0:  # with no camera, before the INS forgets
+            self._timeline.catch_up()
 
     def estimate(self, t: float) -> Estimate:
         estimate = self._estimate
         estimate.valid = self._sightings > 2 and t - self._t_seen < MEMORY_S and self._ins.is_ready(t)
         if estimate.valid:
-            x, P = self._predicted(t)
+            x, P = self.predicted(t)
             p_NB, q_NB, v_NB = self._ins.describe(t, estimate)
             covariance = np.zeros((6, 6))
             covariance[:3, :3], covariance[3:, 3:] = (
@@ -106,11 +108,11 @@ class BeaconEkf(Estimator):
             self._P = _spread(_BY_VEHICLE, np.repeat([_UNKNOWN_M, _UNKNOWN_MPS], 3))
             self._t_seen = self._t_heading = -math.inf
         elif reading.t_sample > self._t:
-            self._x, self._P = self._predicted(reading.t_sample)
+            self._x, self._P = self.predicted(reading.t_sample)
         self._t = reading.t_sample
         step(reading)
 
-    def _predicted(self, t: float) -> tuple[Array, Array]:
+    def predicted(self, t: float) -> tuple[Array, Array]:
         dt, q_NB = t - self._t, self._ins.at(self._t).q_NB
         turn, moved_B, gained_B = self._ins.increment(self._t, t)
         F = transition(dt, q_NB, turn)
@@ -145,7 +147,8 @@ class BeaconEkf(Estimator):
     def _velocity(self, velocity: Velocity) -> None:
         gnss, (_, q_NB, _) = self.calibration.sensors.gnss, self._ins.at(self._t)
         H, R = rotation_matrix(q_NB) @ _I[BODY_VELOCITY], np.diag(np.square(gnss.velocity.white) * gnss.rate_hz + 1e-3)
-        self._correct(H, R, np.array(velocity.v_N) - H @ self._x)  # R has room for the antenna's swing
+        if self._correct(H, R, np.array(velocity.v_N) - H @ self._x) is None:  # R has room for the antenna's swing
+            self._P = self._P + _spread(_I[BODY_VELOCITY].T, np.full(3, 0.1))  # so that a lasting jump is soon believed
 
     def _heading(self, heading: Heading) -> None:
         compass = self.calibration.sensors.ship_compass

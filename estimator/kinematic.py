@@ -12,7 +12,7 @@ import numpy as np
 from estimator.attitude import AttitudeFilter
 from estimator.estimate import Estimate
 from estimator.gaussian import correction, drift
-from estimator.rotations import as_vec3, cross_matrix, rotation_matrix, swing
+from estimator.rotations import as_vec3, cross_matrix, inverted, swing
 from estimator.strapdown import Strapdown, add_reading, reckon
 from sensors.calibration import Calibration
 from sensors.readings import Fix, Inertial, Magnetic, Reading, Velocity
@@ -61,6 +61,10 @@ class Kinematic:
     def is_ready(self, t: float) -> bool:
         return self._started and self._inertial is not None and t - self._inertial.t_arrival < _SILENCE_S
 
+    def is_aided(self, t: float) -> bool:
+        """Whether GNSS holds its velocity to the world's."""
+        return self.is_ready(t) and self._v_last_N is not None
+
     def receive(self, reading: Reading) -> None:
         if reading.sensor not in self._names:
             return
@@ -98,12 +102,14 @@ class Kinematic:
         """Of `offset_N` plus the reckoned position, with the receiver's drift, which the filter does not model."""
         return self._P[:3, :3] + np.diag(np.square(self._gnss.bias_m) + np.square(self._gnss.walk_mps_rthz) * t)
 
+    @property
+    def velocity_covariance(self) -> Array:
+        return self._P[3:, 3:]
+
     def spread(self, dt: float, reach_N: Vec3) -> Array:
-        """How much less sure a frame's place and attitude get, seen from this body, when reckoned over a time."""
+        """What the gyro's noise does, over a time, to the place and attitude of a frame that is seen from this body."""
         by_turn = swing(reach_N)
-        covariance = by_turn @ by_turn.T * (self._gyro_density * dt)
-        covariance[:3, :3] += self._P[3:, 3:] * dt**2
-        return covariance
+        return by_turn @ by_turn.T * (self._gyro_density * dt)
 
     def describe(self, t: float, estimate: Estimate) -> Motion:
         """Fill in the vehicle's own part of an estimate."""
@@ -158,9 +164,5 @@ def place_deck(estimate: Estimate, p_ND: Vec3, q_ND: Quat, covariance_N: Array) 
     """Complete an estimate that `describe` began. The covariance is of the deck's place and small turn in N, as
     they appear from a vehicle that is taken to be where it believes."""
     estimate.p_ND, estimate.q_ND = p_ND, q_ND
-    r_N, R_DN = estimate.p_NB - p_ND, rotation_matrix(inverse(q_ND))
-    estimate.p_DB, estimate.q_DB = rotate_back(q_ND, r_N), inverse(q_ND) * estimate.q_NB
-    J = np.zeros((6, 6))
-    J[:3, :3] = J[3:, 3:] = -R_DN
-    J[:3, 3:] = R_DN @ cross_matrix(r_N)
-    np.matmul(J @ covariance_N, J.T, out=estimate.covariance)
+    estimate.p_DB, q_DN, estimate.covariance[:] = inverted(p_ND - estimate.p_NB, q_ND, covariance_N)
+    estimate.q_DB = q_DN * estimate.q_NB

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simulator.frames import from_rotvec, rotate
+from simulator.frames import from_rotvec, inverse, rotate
 from simulator.vectors import Array, Quat, Vec3, cross, dot, norm, unit
 
 
@@ -37,6 +37,14 @@ def both_turned(covariance: Array, q_AB: Quat) -> Array:
     J = np.zeros((6, 6))
     J[:3, :3] = J[3:, 3:] = rotation_matrix(q_AB)
     return J @ covariance @ J.T
+
+
+def inverted(p_AB: Vec3, q_AB: Quat, covariance_A: Array) -> tuple[Vec3, Quat, Array]:
+    """p_BA, q_BA and their covariance in B. A covariance is of the shift and then of a small turn on the left."""
+    q_BA, J = inverse(q_AB), np.zeros((6, 6))
+    J[:3, :3] = J[3:, 3:] = -rotation_matrix(q_BA)
+    J[:3, 3:] = J[:3, :3] @ cross_matrix(p_AB)
+    return -rotate(q_BA, p_AB), q_BA, J @ covariance_A @ J.T
 
 
 def as_vec3(values: Array) -> Vec3:

@@ -139,10 +139,6 @@ class Values(Tabular):
 
     COLUMNS = ("value",)
 
-    @property
-    def values(self) -> Array:
-        return self.rows[:, 0]
-
 
 @dataclass(slots=True)
 class Tracked(Reading):

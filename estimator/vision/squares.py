@@ -22,6 +22,7 @@ _NARROWEST_PX = 3.8  # of a band, for its two edges to stand apart
 _CORNER_PX = 3.0  # how far the blur of one edge reaches along the next
 _MOST_SAMPLES = 24
 _WORST_MISFIT_PX = 0.5
+_CLIPPED_PX = 0.3  # where glare takes white past the brightest level, it seems to spread by about this
 _ALIASING_PX = 0.008  # error that all the samples of an edge share
 
 
@@ -35,6 +36,8 @@ def find_corners(lens: Lens, grey: Grey, eye: int) -> Array:
             sigmas = [_refine(lens, grey, corners, rise) for corners, rise in ((outer, 1.0), (inner, -1.0))]
             misfits = np.abs(math.sqrt(_area(inner) / _area(outer)) / _RATIOS - 1.0)
             if math.isfinite(sum(sigmas)) and misfits.min() < 0.12:
+                if _is_clipped(grey, outer):
+                    sigmas = [math.hypot(sigma, _CLIPPED_PX) for sigma in sigmas]
                 square = 2 * int(misfits.argmin())
                 labels = np.repeat([[eye, square, sigmas[0]], [eye, square + 1, sigmas[1]]], 4, axis=0)
                 found[square] = np.column_stack([labels[:, :2], np.vstack([outer, inner]), labels[:, 2]])
@@ -64,6 +67,11 @@ def _four_corners(contour: Array) -> Array | None:
     if len(corners) != 4 or not cv2.isContourConvex(corners):
         return None
     return np.array(corners[:: 1 if cv2.contourArea(corners, True) > 0.0 else -1, 0], np.float64, order="C")
+
+
+def _is_clipped(grey: Grey, corners: Array) -> bool:
+    (left, top), (right, bottom) = corners.min(axis=0).clip(0).astype(int), corners.max(axis=0).astype(int)
+    return bool(grey[top:bottom, left:right].max(initial=0) == 255)
 
 
 def _area(corners: Array) -> float:

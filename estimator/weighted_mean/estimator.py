@@ -24,14 +24,20 @@ _SMOOTHING_S = 0.1  # the gyro's noise, on the arm from the ship's IMU to the sp
 class Reported:
     """The deck's motion, by the ship's own estimator."""
 
-    def __init__(self, ship: Kinematic, antenna_D: Vec3) -> None:
-        self.ship, self._antenna_D = ship, antenna_D
+    def __init__(self, ship: Kinematic, vehicle: Kinematic, antenna_D: Vec3) -> None:
+        self.ship, self._vehicle, self._antenna_D = ship, vehicle, antenna_D
+
+    def holds(self, t: float) -> bool:
+        """Without GNSS at both ends, the two estimators do not agree on what is at rest."""
+        return self.ship.is_aided(t) and self._vehicle.is_aided(t)
 
     def pose_at(self, t: float) -> tuple[Vec3, Quat]:
         return self.ship.at(t)[:2]
 
     def spread(self, start: float, end: float) -> Array:
-        return self.ship.spread(end - start, -rotate(self.ship.attitude.q_NB, self._antenna_D))
+        covariance = self.ship.spread(end - start, -rotate(self.ship.attitude.q_NB, self._antenna_D))
+        covariance[:3, :3] += (self.ship.velocity_covariance + self._vehicle.velocity_covariance) * (end - start) ** 2
+        return covariance
 
     def rates(self, t: float) -> tuple[Vec3, Vec3]:
         """v_ND and a_ND."""
@@ -47,7 +53,7 @@ class WeightedMean(Estimator):
         self._used = {*suite.sensors, *(() if suite.deck == "uninstrumented" else ("rtk",))}
         self._vehicle, self._tracker = Kinematic(calibration, field_leads=field_leads), DeckTracker()
         self._ship = Kinematic(calibration, on_ship=True, field_leads=field_leads) if suite.deck == "full" else None
-        self._reported = self._ship and Reported(self._ship, Vec3(*hull.gnss_antenna_m))
+        self._reported = self._ship and Reported(self._ship, self._vehicle, Vec3(*hull.gnss_antenna_m))
         self._ship_estimate = ShipEstimate(-Vec3(*hull.spot_m), self._vehicle, self._ship)
         self._sources = Sources(calibration, self._vehicle)
         self._newest: dict[type, Reading] = {}
@@ -81,7 +87,7 @@ class WeightedMean(Estimator):
     def _take_mean(self, t: float) -> DeckPose | None:
         """The final relative estimate (section 5.2.2). With the ship silent, any deck is an uninstrumented one."""
         sources, estimate = self._sources, self._estimate
-        reported = self._reported if self._reported and self._reported.ship.is_ready(t) else None
+        reported = self._reported if self._reported and self._reported.holds(t) else None
         if not (reported or self._tracker.is_ready):
             return None
         sources.deck = reported or self._tracker

@@ -57,7 +57,7 @@ class ShipEstimate:
         self._t, filtered = t, self._filter(measured)
         # A ship under way would be left behind by the filter's delay.
         p_NS, q_NS = as_vec3(filtered[:3]) + flat(estimate.v_ND) * Elliptic.DELAY_S, from_euler(as_vec3(filtered[3:]))
-        if self._ship and self._ship.is_ready(t):
+        if self._ship and self._ship.is_aided(t):
             if t - self._t_weighed > _WEIGHING_S:
                 self._t_weighed, self._weight = t, self._weigh(t, deck, arm_N, self._ship)
             p_told, q_told, _ = self._ship.at(t, self._p_DS)
