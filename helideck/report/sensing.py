@@ -1,16 +1,34 @@
-"""Plots of what the cameras saw, and of how well the estimators did."""
+"""Plots of what the cameras and the lidar saw, and of how well the estimators did."""
+
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from helideck.report.page import plots
-from scenarios.recording.flight import Flight, rotations
+from helideck.report.page import heading, picture, plots
+from scenarios.recording.flight import Flight, in_deck_frame, rotations
 from scenarios.recording.readings import read_reading
-from sensors.readings import Image, Spots
+from sensors.readings import Corners, Image, Lamps, Reading, Scan, Spots
 from simulator.vectors import Array
 
 _FRAMES = 6
 _LABELS = ("x (m)", "y (m)", "z (m)", "roll (°)", "pitch (°)", "yaw (°)")
+
+
+def sections(flight: Flight, vehicle: Array, deck: Array) -> Iterator[str]:
+    for name in flight.estimator_names():
+        level = flight.is_level(name)
+        frame = "the level frame under the ship's heading" if level else "the deck frame"
+        yield heading(f"Error of {name} in {frame}, and its own 3σ")
+        errors = estimate_errors(flight.estimate(name), in_deck_frame(vehicle, deck, level=level))
+        yield picture(errors, f"Errors of {name}")
+    for sensor in [topic.split("/")[2] for topic in flight.entries if topic.endswith("/image")]:
+        yield heading(f"Frames from {sensor}")
+        yield picture(camera_frames(flight, sensor), f"Frames from {sensor}")
+    if "/sensors/lidar/points" in flight.entries:
+        yield heading("Scans from the lidar, in its own frame")
+        yield picture(lidar_scans(flight), "Scans from the lidar")
 
 
 def estimate_errors(estimate: Array, relative: Array) -> Figure:
@@ -32,20 +50,49 @@ def estimate_errors(estimate: Array, relative: Array) -> Figure:
 
 def camera_frames(flight: Flight, sensor: str) -> Figure:
     """Frames from along the flight, with what the front end found in each."""
-    entries = flight.entries[f"/sensors/{sensor}/image"]
-    chosen = np.unique(np.linspace(0, len(entries) - 1, _FRAMES).round().astype(int))
-    found = {r.t_sample: r.pixels for r in flight.readings(f"/sensors/{sensor}/spots") if isinstance(r, Spots)}
+    found: dict[float, list[Array]] = defaultdict(list)
+    for suffix in ("spots", "corners", "lamps"):
+        for reading in flight.readings(f"/sensors/{sensor}/{suffix}"):
+            found[reading.t_sample].append(_pixels(reading))
     figure, panels = plots(2, 3, 5.7)
     for axes in panels:
         axes.set_axis_off()
-    for axes, index in zip(panels, chosen, strict=False):
-        image = read_reading(entries[index])
+    for axes, image in zip(panels, _some(flight, f"/sensors/{sensor}/image", _FRAMES), strict=False):
         if isinstance(image, Image):
             # A monochrome image is exposed for its lights, so its shadows are lifted for the eye.
-            axes.imshow(
-                image.pixels if image.pixels.ndim == 3 else np.sqrt(image.pixels / 255.0), "gray", vmin=0, vmax=1
-            )
-            spots = found.get(image.t_sample, np.empty((0, 2)))
-            axes.scatter(spots[:, 0], spots[:, 1], s=70, facecolors="none", edgecolors="#35e08a", linewidths=0.7)
+            colour = image.pixels.ndim == 3
+            axes.imshow(image.pixels if colour else np.sqrt(image.pixels / 255.0), "gray", vmin=0, vmax=1)
+            for u, v in map(np.transpose, found[image.t_sample]):
+                axes.scatter(u, v, s=14 if colour else 70, facecolors="none", edgecolors="#35e08a", linewidths=0.7)
             axes.set_title(f"{image.t_sample:.1f} s", fontsize="medium")
     return figure
+
+
+def lidar_scans(flight: Flight) -> Figure:
+    """The returns ahead of the lidar, which is below the vehicle on the usual mount, shaded by their intensity."""
+    figure, panels = plots(2, 1, 6.0, share_x=True)
+    for axes, scan in zip(panels, _some(flight, "/sensors/lidar/points", len(panels)), strict=False):
+        if isinstance(scan, Scan):
+            x, y, z, intensity, _, _ = scan.rows[scan.rows[:, 0] > np.abs(scan.rows[:, 1])].T
+            dots = axes.scatter(y, z, s=5, c=intensity, cmap="turbo", vmin=0, vmax=255, linewidths=0)
+            axes.set(aspect="equal", ylabel="z (m)", title=f"{scan.t_sample:.1f} s: {len(x)} returns within 45° of x")
+            figure.colorbar(dots, label="intensity")
+    panels[-1].set_xlabel("y (m)")
+    return figure
+
+
+def _some(flight: Flight, topic: str, count: int) -> list[Reading | None]:
+    entries = flight.entries[topic]
+    return [read_reading(entries[i]) for i in np.unique(np.linspace(0, len(entries) - 1, count).round().astype(int))]
+
+
+def _pixels(reading: Reading) -> Array:
+    if isinstance(reading, Corners):
+        return reading.rows[reading.rows[:, 0] == 0, 2:4]  # of the left camera
+    return (
+        reading.rows
+        if isinstance(reading, Lamps)
+        else reading.pixels
+        if isinstance(reading, Spots)
+        else np.empty((0, 2))
+    )

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from scenarios.recording.readings import from_odometry, quat, read_reading, vec3
-from sensors.readings import Reading
+from scenarios.recording.readings import DECK, from_odometry, quat, read_reading, vec3
+from sensors.readings import Inertial, Reading
 from simulator.errors import InputError
 from simulator.log import Entry, LogReader
 from simulator.vectors import Array
@@ -47,6 +47,11 @@ class Flight:
     def wind(self) -> Array:
         return _table([(t, *vec3(m.vector)) for t, m in self.messages("/truth/wind")], 4)
 
+    def imu(self) -> Array:
+        """The sample's time, the specific force and the rate."""
+        readings = self.readings("/sensors/imu/data")
+        return _table([(r.t_sample, *r.f_B, *r.w_NB_B) for r in readings if isinstance(r, Inertial)], 7)
+
     def estimator_names(self) -> list[str]:
         return [topic.removeprefix("/estimate/") for topic in self.entries if topic.startswith("/estimate/")]
 
@@ -57,6 +62,10 @@ class Flight:
             for t, m in self.messages(f"/estimate/{name}")
         ]
         return _table(rows, len(ESTIMATE_COLUMNS))
+
+    def is_level(self, name: str) -> bool:
+        """Whether an estimator lacks the deck's roll and pitch, and reports in the level frame under its heading."""
+        return bool(self.entries[f"/estimate/{name}"][0].decode().header.frame_id != DECK)
 
     def events(self) -> list[tuple[float, str]]:
         return [(t, message.msg) for t, message in self.messages("/events")]
@@ -73,11 +82,11 @@ def rotations(table: Array) -> Rotation:
     return Rotation.from_quat(table[:, 4:8], scalar_first=True)
 
 
-def in_deck_frame(vehicle: Array, deck: Array) -> Array:
-    """The time, then the vehicle's true position and attitude in the deck frame."""
+def in_deck_frame(vehicle: Array, deck: Array, *, level: bool = False) -> Array:
+    """The time, then the vehicle's true position and attitude in the deck frame, or the level one under its heading."""
     if not len(deck):
         return np.empty((0, 8))
-    R_DN = rotations(deck).inv()
+    R_DN = (Rotation.from_euler("z", rotations(deck).as_euler("ZYX")[:, :1]) if level else rotations(deck)).inv()
     q_DB = (R_DN * rotations(vehicle)).as_quat(scalar_first=True)
     return np.column_stack([vehicle[:, 0], R_DN.apply(vehicle[:, 1:4] - deck[:, 1:4]), q_DB])
 

@@ -1,0 +1,112 @@
+"""Users' own estimators, sensors and controllers. The three decorators here are all of it that is public."""
+
+import importlib.util
+import re
+import sys
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from autopilot.settings import PLUGGED_IN as CONTROLLERS
+from estimator.settings import ESTIMATORS
+from helideck.plugins.blame import blame
+from sensors.settings import PLUGGED_IN as SENSORS
+from sensors.settings import SensorSettings, SensorsSettings
+from simulator.errors import InputError
+
+Definition = TypeVar("Definition", bound=Callable[..., Any])
+
+_BUILT_IN: dict[str, Collection[str]] = {
+    "estimator": (*ESTIMATORS, "touchdown", "mission", "hover"),  # metrics begin with these
+    "sensor": (*SensorsSettings.model_fields, "ship_link"),
+    "controller": (),
+}
+_owners: dict[tuple[str, str], str] = {}
+_loaded: set[Path] = set()
+
+
+def add_estimator(name: str) -> Callable[[Definition], Definition]:
+    """Decorate a class with `__init__(sheets)`, `receive(reading)` and `estimate(t)`. docs/plugins.md has the rest."""
+
+    def add(kind: Definition) -> Definition:
+        from helideck.plugins.adapters import UserEstimator  # brings in numba
+
+        _claim("estimator", name, kind, ("receive", "estimate"))
+        ESTIMATORS[name] = partial(UserEstimator, name, kind)
+        return kind
+
+    _check_name("estimator", name)
+    return add
+
+
+def add_sensor(name: str, *, rate_hz: float = 10.0, latency_s: float = 0.0) -> Callable[[Definition], Definition]:
+    """Decorate a function of `(t, vehicle, deck, random)` that returns some numbers. It is fitted in every run."""
+
+    def add(function: Definition) -> Definition:
+        from helideck.plugins.adapters import UserSensor
+        from sensors.rig import SENSORS as MAKERS
+
+        _claim("sensor", name, function, ())
+        SENSORS[name], MAKERS[name] = settings, partial(UserSensor, function)
+        return function
+
+    _check_name("sensor", name)
+    try:
+        settings = SensorSettings.model_validate({"rate_hz": rate_hz, "latency_s": latency_s}, strict=False)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"sensor {name!r}: {fault['loc'][0]} = {fault['input']!r}: {fault['msg']}") from None
+    return add
+
+
+def add_controller(name: str) -> Callable[[Definition], Definition]:
+    """Decorate a class with `__init__(sheet)` and `command(dt, vehicle, velocity, acceleration, heading)`."""
+
+    def add(kind: Definition) -> Definition:
+        from helideck.plugins.adapters import UserController
+
+        _claim("controller", name, kind, ("command",))
+        CONTROLLERS[name] = partial(UserController, name, kind)
+        return kind
+
+    _check_name("controller", name)
+    return add
+
+
+def load_plugins(files: Iterable[Path]) -> None:
+    """Run each file once. Its folder is not put on `sys.path`, where an `estimator.py` would hide our own."""
+    for file in files:
+        if not file.is_file():
+            raise InputError(f"{file}: there is no such plug-in file")
+        specification = importlib.util.spec_from_file_location(f"helideck_plugin_{len(_loaded)}", file.resolve())
+        if specification is None or specification.loader is None:
+            raise InputError(f"{file}: a plug-in is a Python file, and its name ends in .py")
+        if file.resolve() in _loaded:
+            continue
+        _loaded.add(file.resolve())
+        module = sys.modules[specification.name] = importlib.util.module_from_spec(specification)
+        added = len(_owners)
+        with blame(str(file), InputError):
+            specification.loader.exec_module(module)
+        if len(_owners) == added:
+            raise InputError(f"{file}: it adds nothing; use helideck.add_estimator, add_sensor or add_controller")
+
+
+def _check_name(role: str, name: object) -> None:
+    pattern, marks = (r"[a-z][a-z0-9_]{0,39}", "_") if role == "sensor" else (r"[a-z][a-z0-9_-]{0,39}", "_ or -")
+    if not (isinstance(name, str) and re.fullmatch(pattern, name)):
+        raise InputError(f'add_{role}("name") needs a name of small letters, digits and {marks}, and not {name!r}')
+    if name in _BUILT_IN[role]:
+        raise InputError(f"the {role} name {name!r} is Helideck's own; choose another")
+
+
+def _claim(role: str, name: str, definition: Callable[..., Any], methods: Iterable[str]) -> None:
+    """One module may define a name again, as a notebook does when a cell is run twice."""
+    for method in methods:
+        if not callable(getattr(definition, method, None)):
+            raise InputError(f"the {role} {name!r} has no method {method}")
+    if _owners.setdefault((role, name), definition.__module__) != definition.__module__:
+        raise InputError(f"another plug-in has already added the {role} {name!r}")
