@@ -14,9 +14,35 @@ from helideck.shadowing import refuse_shadowed_packages
 refuse_shadowed_packages()
 
 if TYPE_CHECKING:
-    from helideck.api import InputError, Motion, Pose, Result, RunError, Scenario, Simulation, load, run
+    from helideck.api import (
+        InputError,
+        Motion,
+        Pose,
+        Result,
+        RunError,
+        Scenario,
+        Simulation,
+        add_controller,
+        add_estimator,
+        add_sensor,
+        load,
+        run,
+    )
 
-__all__ = ["InputError", "Motion", "Pose", "Result", "RunError", "Scenario", "Simulation", "load", "run"]
+__all__ = [
+    "InputError",
+    "Motion",
+    "Pose",
+    "Result",
+    "RunError",
+    "Scenario",
+    "Simulation",
+    "add_controller",
+    "add_estimator",
+    "add_sensor",
+    "load",
+    "run",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, NamedTuple, Self
 
+from helideck.plugins import add_controller, add_estimator, add_sensor
 from scenarios import plan, simulation
 from scenarios.folders import claim
 from scenarios.result import Result
@@ -13,7 +14,20 @@ from scenarios.run import run as run_simulation
 from simulator.body import Body, body_rate
 from simulator.errors import InputError, RunError
 
-__all__ = ["InputError", "Motion", "Pose", "Result", "RunError", "Scenario", "Simulation", "load", "run"]
+__all__ = [
+    "InputError",
+    "Motion",
+    "Pose",
+    "Result",
+    "RunError",
+    "Scenario",
+    "Simulation",
+    "add_controller",
+    "add_estimator",
+    "add_sensor",
+    "load",
+    "run",
+]
 
 Triple = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from helideck.commands.options import Changes, Out, Overwrite, ScenarioName, Seed
+from helideck.commands.options import Changes, Out, Overwrite, Plugins, ScenarioName, Seed
 
 
 def run(
@@ -16,6 +16,7 @@ def run(
     out: Out = None,
     no_log: Annotated[bool, typer.Option("--no-log", help="Leave no run.mcap and no report.")] = False,
     overwrite: Overwrite = False,
+    plugins: Plugins = None,
     view: Annotated[bool, typer.Option("--view", help="Watch it in a window, which cannot slow it.")] = False,
     reel_port: Annotated[
         int | None, typer.Option(metavar="PORT", min=0, max=65_535, help="Serve the reel on loopback, in real time.")
@@ -25,8 +26,10 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario, and leave its result, its log and a report."""
+    from helideck.plugins import load_plugins
     from scenarios.plan import load
 
+    load_plugins(plugins or ())
     plan = load(scenario, changes or (), seed)
 
     from helideck.console import fly

@@ -47,9 +47,4 @@ def _plots(flight: Flight, plan: Plan, result: Result) -> Iterator[str]:
     if "/prediction/mean" in flight.entries:
         yield heading("Prediction and quiescent periods")
         yield picture(motion.prediction(flight, deck, plan.scenario.mission.prediction), "The deck's prediction")
-    for name in flight.estimator_names():
-        yield heading(f"Error of {name} in the deck frame, and its own 3σ")
-        yield picture(sensing.estimate_errors(flight.estimate(name), relative), f"Errors of {name}")
-    for sensor in (topic.split("/")[2] for topic in list(flight.entries) if topic.endswith("/image")):
-        yield heading(f"Frames from {sensor}")
-        yield picture(sensing.camera_frames(flight, sensor), f"Frames from {sensor}")
+    yield from sensing.sections(flight, vehicle, deck)
