@@ -16,6 +16,7 @@ from scenarios.batch.journal import Journal
 from scenarios.batch.local import run_cases
 from scenarios.batch.suite import Verdict
 from scenarios.batch.sweep import Sweep
+from scenarios.batch.worker import SETUPS
 from simulator.errors import InputError, RunError
 
 console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
@@ -55,6 +56,8 @@ def run_sweep(sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None,
     """Make the runs that the folder lacks. Raises RunError if it is stopped."""
     if cluster is not None and jobs is not None:
         raise InputError("--jobs is for local processes; with --cluster, its workers decide how many runs go at once")
+    if cluster is not None and SETUPS:
+        raise InputError("--plugin works with local processes, and is not sent to a --cluster")
     try:
         with _sigterm_interrupts():
             journal = Journal(folder, sweep, overwrite=overwrite)

@@ -2,7 +2,7 @@
 
 import json
 
-from helideck.commands.options import Changes, ScenarioName
+from helideck.commands.options import Changes, Plugins, ScenarioName
 
 
 def list_builtins() -> None:
@@ -15,14 +15,14 @@ def list_builtins() -> None:
         print(f"{name:{width}}  {read_document(locate(name))['description']}")
 
 
-def show(scenario: ScenarioName, changes: Changes = None) -> None:
+def show(scenario: ScenarioName, changes: Changes = None, plugins: Plugins = None) -> None:
     """Print a scenario with every key filled in, ready to save and edit."""
     from scenarios.plan import load
 
     print(load(scenario, changes or ()).toml(), end="")
 
 
-def check(scenario: ScenarioName, changes: Changes = None) -> None:
+def check(scenario: ScenarioName, changes: Changes = None, plugins: Plugins = None) -> None:
     """Check a scenario and the files that it names."""
     from scenarios.plan import load
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from helideck.commands.options import Changes, Overwrite, ScenarioName
+from helideck.commands.options import Changes, Overwrite, Plugins, ScenarioName
 from helideck.commands.sweep import Cluster, Jobs, Seeds, SweepFolder, Varied
 from simulator.errors import InputError
 
@@ -23,6 +23,7 @@ def envelope(
     jobs: Jobs = None,
     cluster: Cluster = None,
     overwrite: Overwrite = False,
+    plugins: Plugins = None,
 ) -> None:
     """Sweep the relative wind, and draw success against its speed and direction: a plot for each --vary value."""
     from helideck.batches import console, run_sweep

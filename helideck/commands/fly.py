@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from helideck.commands.options import Changes, Out, Overwrite, ScenarioName, Seed
+from helideck.commands.options import Changes, Out, Overwrite, Plugins, ScenarioName, Seed
 from simulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ def fly(
     out: Out = None,
     overwrite: Overwrite = False,
     controls: ControlsFile = None,
+    plugins: Plugins = None,
 ) -> None:
     """Fly by hand in a window; try `manual`, `landing` or `wake-survey`. The scenario.toml left repeats it."""
     from helideck.viewer.controls import FLYING, SURVEYING

@@ -13,7 +13,22 @@ Changes = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to leave the run. [default: runs/NAME-SEED]")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already there.")]
+
+
+def _load_plugins(files: list[Path] | None) -> None:
+    if files:
+        from helideck.plugins import load_plugins
+
+        load_plugins(files)
+
+
 Plugins = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", metavar="FILE.py", help="Run this file, which adds an estimator, sensor or controller."),
+    typer.Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="Run this file, which adds an estimator, sensor or controller.",
+        callback=_load_plugins,
+    ),
 ]
+"""Taking this argument is enough: the files have been run by the time that the command starts."""

@@ -21,14 +21,12 @@ def replay(
     if out.resolve() == (run_dir.parent if run_dir.is_file() else run_dir).resolve():
         raise InputError(f"{out} is the run itself; leave the replay in another folder")
 
-    from helideck.plugins import load_plugins
     from helideck.report.flight import write_report
     from scenarios.folders import claim
     from scenarios.replay import Replay
     from scenarios.result import describe_check
     from simulator.kernel import announce_compiling
 
-    load_plugins(plugins or ())
     announce_compiling()
     job = Replay(run_dir, estimator, changes or ())
     result = job.run(claim(out, overwrite=overwrite))

@@ -26,10 +26,8 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario, and leave its result, its log and a report."""
-    from helideck.plugins import load_plugins
     from scenarios.plan import load
 
-    load_plugins(plugins or ())
     plan = load(scenario, changes or (), seed)
 
     from helideck.console import fly

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from helideck.commands.options import Changes, Overwrite, ScenarioName
+from helideck.commands.options import Changes, Overwrite, Plugins, ScenarioName
 
 Seeds = Annotated[str, typer.Option(metavar="FIRST:LAST", help="Both ends are included.")]
 Varied = Annotated[
@@ -25,6 +25,7 @@ def sweep(
     jobs: Jobs = None,
     cluster: Cluster = None,
     overwrite: Overwrite = False,
+    plugins: Plugins = None,
 ) -> None:
     """Run every seed with every combination of values, and leave runs.csv and a report."""
     from helideck.batches import console, run_sweep

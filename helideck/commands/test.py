@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from helideck.commands.options import Changes
+from helideck.commands.options import Changes, Plugins
 from helideck.commands.sweep import Jobs
 from simulator.errors import InputError
 
@@ -23,6 +23,7 @@ def test(
     ] = False,
     changes: Changes = None,
     jobs: Jobs = None,
+    plugins: Plugins = None,
 ) -> None:
     """Run scenarios in parallel, and check each against its expectations and a baseline."""
     if update_baseline and not baseline:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from helideck.commands.fly import ControlsFile
-from helideck.commands.options import Overwrite, RunFolder
+from helideck.commands.options import Overwrite, Plugins, RunFolder
 from simulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ def view(
     camera: Annotated[Camera, typer.Option(case_sensitive=False, help="Where to look from.")] = Camera.chase,
     overwrite: Overwrite = False,
     controls: ControlsFile = None,
+    plugins: Plugins = None,
 ) -> None:
     """Play a run's log in a window, or film it."""
     if video:

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from autopilot.settings import PLUGGED_IN as CONTROLLERS
 from estimator.settings import ESTIMATORS
 from helideck.plugins.blame import blame
+from scenarios.batch.worker import SETUPS
 from sensors.settings import PLUGGED_IN as SENSORS
 from sensors.settings import SensorSettings, SensorsSettings
 from simulator.errors import InputError
@@ -93,6 +94,7 @@ def load_plugins(files: Iterable[Path]) -> None:
             specification.loader.exec_module(module)
         if len(_owners) == added:
             raise InputError(f"{file}: it adds nothing; use helideck.add_estimator, add_sensor or add_controller")
+        SETUPS.append(partial(load_plugins, [file.resolve()]))
 
 
 def _check_name(role: str, name: object) -> None:

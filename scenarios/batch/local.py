@@ -7,13 +7,13 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from itertools import islice
 from multiprocessing.connection import Connection, wait
 from typing import Generic, TypeVar
 
-from scenarios.batch.worker import aborted, prepare, run_plan
+from scenarios.batch.worker import SETUPS, aborted, prepare, run_plan
 from scenarios.plan import Plan
 from scenarios.result import Result
 
@@ -91,16 +91,16 @@ class _Job(Generic[Tag]):
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")  # a fork would copy the locks of the parent's threads
         self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        self._process = context.Process(target=_serve, args=(far_end, SETUPS), daemon=True)
         self._process.start()
         far_end.close()
         self._given = 0
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, setups: list[Callable[[], None]]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to deal with
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    prepare()
+    prepare(setups)
     with suppress(EOFError, ConnectionError):
         while True:
             pipe.send(run_plan(pipe.recv()))

@@ -1,6 +1,7 @@
 """What a worker does, whether it is a local process or part of a cluster."""
 
 import os
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 
@@ -8,10 +9,15 @@ from scenarios.plan import Plan
 from scenarios.result import Result
 from simulator.errors import InputError, RunError
 
+SETUPS: list[Callable[[], None]] = []
+"""What this process has done that its local workers must do too: the loading of plug-ins."""
 
-def prepare() -> None:
+
+def prepare(setups: Sequence[Callable[[], None]] = ()) -> None:
     """Make this process ready for runs. Every worker calls it before it reads its first plan."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each worker has one core
+    for setup in setups:
+        setup()
 
 
 def run_plan(plan: Plan) -> Result:
