@@ -46,9 +46,11 @@ class Firmware(ABC):
 
     @property
     def ready(self) -> bool:
-        """Whether its own checks would let it arm."""
-        status = self.last("SYS_STATUS")
-        return bool(status and status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+        """Whether its own checks would let it arm, or its user has turned them off."""
+        if not (status := self.last("SYS_STATUS")):
+            return False
+        turned_off = status.onboard_control_sensors_present & ~status.onboard_control_sensors_enabled
+        return bool((status.onboard_control_sensors_health | turned_off) & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
 
     @abstractmethod
     def prepare(self, estimate: Estimate) -> bool:
@@ -81,9 +83,12 @@ class Firmware(ABC):
             return
         kind = mavlink.MAV_TYPE_GCS  # PX4 sends its status text to no other kind
         self.say.heartbeat_send(kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE)
-        for name in self.streams.keys() - self.latest.keys():
-            number = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
-            self.order(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / self.streams[name])
+        for name, rate_hz in self.streams.items():
+            # A stream may be absent or slow from the start, and a ground station may stop it at any time.
+            if name not in self.latest or self.t - self.latest[name][0] > 2.0 / rate_hz:
+                self.order(
+                    mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, getattr(mavlink, f"MAVLINK_MSG_ID_{name}"), 1e6 / rate_hz
+                )
 
     def order(self, command: int, *values: float, every_s: float = _RETRY_S) -> None:
         """Send a command, unless it was just sent. Callers repeat it until they see its effect."""

@@ -10,6 +10,7 @@ from autopilot.links.mavlink import Channel, StatusText
 from autopilot.missions.mission import RATE_HZ, Mission
 from autopilot.pilot import new_mission
 from scenarios.simulation import Simulation
+from simulator.errors import RunError
 
 
 class Escort:
@@ -42,5 +43,13 @@ class Escort:
         return channel
 
     def _update(self, t: float) -> None:
-        if self._companion and not self._simulation.outcome:
+        if self._simulation.outcome:
+            return
+        if self._companion:
             self._companion.update(t)
+        mission, duration = self.mission, self._simulation.plan.scenario.duration_s
+        # A landing times out by itself. Any other mission would count as completed without having begun.
+        if mission and mission.phase == "starting" and not mission.settings.lands and t + 1.0 / RATE_HZ > duration:
+            raise RunError(
+                f"{self._firmware.name} had not armed by the end of the run; see its status, or raise duration_s"
+            )

@@ -36,7 +36,7 @@ class StandIn:
         self.is_px4, self.kind, self.mav, self.outbox = is_px4, kind, common.MAVLink(None, 3, 1), b""
         self.parameters = {"GAIN": (0.5, 9), "MASK": (as_float(1023) if is_px4 else 1023.0, 6)}
         self.t, self.mode, self.armed, self.flying, self.alive = 0.0, 0, False, False, True
-        self.heard, self.written = [], 0
+        self.heard, self.written, self.sends_status = [], 0, True
 
     def say(self, name, *values):
         self.outbox += getattr(self.mav, f"{name}_encode")(*values).pack(self.mav)
@@ -52,7 +52,8 @@ class StandIn:
         self.t = t
         if self.alive:
             self.say("heartbeat", self.kind, 12 if self.is_px4 else 3, 128 * self.armed, self.mode, 0)
-        self.say("sys_status", 0, 0, (t >= READY_AT) << 28, *[0] * 10)
+        if self.sends_status:
+            self.say("sys_status", 0, 0, (t >= READY_AT) << 28, *[0] * 10)
         self.say("extended_sys_state", 0, 2 if self.flying else 1)
         self.say("local_position_ned", 0, 100.0, 200.0, -30.0, 0, 0, 0)
         self.say("global_position_int", 0, 600_000_000, 1_799_999_990, 30_000, 9000, 0, 0, 0, 0)
@@ -79,6 +80,8 @@ class StandIn:
         assert (order.target_system, order.target_component) == (3, 1)
         if order.command == 176 and (self.all("SET_POSITION_TARGET_LOCAL_NED") or not self.is_px4):
             self.mode = int(order.param2) << 16 * self.is_px4
+        elif (order.command, order.param1) == (511, 1):
+            self.sends_status = True
         elif order.command == 400:
             assert self.t >= READY_AT and (order.param2 == 21196) != bool(order.param1)  # arming is never forced
             self.armed = bool(order.param1)
@@ -130,6 +133,12 @@ def test_it_lets_go_when_the_autopilot_changes_mode():
     autopilot = bench.run_to(LANDS_AT + 1)
     assert autopilot.armed and autopilot.all("SET_POSITION_TARGET_LOCAL_NED")[-1][0] <= 15.0
     assert "changed mode" in bench.notes[-1]
+
+
+def test_a_stream_that_stops_is_asked_for_again():
+    bench = Bench(ArduCopter)
+    bench.run_to(2).sends_status = False
+    assert bench.run_to(15).armed
 
 
 def test_a_heartbeat_that_stops_is_a_lost_link():

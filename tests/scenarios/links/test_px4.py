@@ -223,3 +223,8 @@ def test_what_cannot_work_is_refused_before_the_run(changes, complaint):
 
 def test_any_mission_starts_on_the_deck_under_px4():
     assert load("hover", ["autopilot.kind=PX4"]).scenario.mission.start_m is None
+
+
+def test_a_hover_that_never_began_is_no_completed_run(with_px4, free_port):
+    flight = with_px4(idle, "mission.kind=hover", f"autopilot.mavlink_port={free_port(socket.SOCK_DGRAM)}")
+    assert flight.result.outcome == "aborted" and "had not armed" in flight.result.reason
