@@ -17,7 +17,7 @@ from estimator.timeline import MEMORY_S, Timeline
 from sensors.calibration import Calibration
 from sensors.lens import Lens, ray
 from sensors.readings import Fix, Heading, Lamps, Reading, Velocity
-from simulator.frames import from_euler, from_heading, rotate, wrapped
+from simulator.frames import LEVEL, from_euler, from_heading, inverse, rotate, rotate_back, wrapped
 from simulator.vectors import Array, Quat, Vec3, Y, cross, dot, norm, unit
 
 # (3): the vehicle's place and its velocity in the body, the ship's place and velocity, the ship less the vehicle,
@@ -33,7 +33,9 @@ _UNKNOWN_M, _UNKNOWN_MPS = 1e3, 15.0
 _VEHICLE_DENSITY = 2e-3  # of the error in the INS's acceleration
 _YAW_DENSITY = 2e-5
 _CENTROID_PX = 0.04
-_DECK_ROLL = math.radians(2.5)  # 1σ of what it takes for level
+# It takes the deck for level, and judges how wrong that is by the spot's sideways speed. About this share of that
+# comes from rolling about the waterline, on any heading.
+_ROLL_SHARE, _FIRST_SWAY_MPS, _SWAY_S = 0.6, 0.2, 15.0
 
 
 def transition(dt: float, q_NB: Quat, turn: Quat) -> Array:
@@ -68,6 +70,9 @@ class BeaconEkf(Estimator):
         self._x, self._P = np.zeros(STATES), np.zeros((STATES, STATES))
         self._t, self._t_seen, self._t_heading, self._sightings = math.nan, -math.inf, -math.inf, 0
         self._liveliness, self._unmodelled = FIRST_LIVELINESS[:3], np.zeros((3, 3))
+        self._q_NB = LEVEL  # as the INS had it at the filter's time
+        hull, self._sway2 = calibration.hull, _FIRST_SWAY_MPS**2
+        self._roll_per_mps = _ROLL_SHARE * hull.roll_period_s / (math.tau * -hull.spot_m[2])
         self._timeline = Timeline(self._save, self._restore)
         self._steps: dict[tuple[str, type], Callable[[Any], None]] = {
             ("gnss", Fix): self._fix,
@@ -107,16 +112,19 @@ class BeaconEkf(Estimator):
         if not reading.t_sample - self._t < MEMORY_S:  # at the start, or after a long silence
             self._P = _spread(_BY_VEHICLE, np.repeat([_UNKNOWN_M, _UNKNOWN_MPS], 3))
             self._t_seen = self._t_heading = -math.inf
-        elif reading.t_sample > self._t:
+        else:
             self._x, self._P = self.predicted(reading.t_sample)
-        self._t = reading.t_sample
+        self._t, self._q_NB = reading.t_sample, self._ins.at(reading.t_sample).q_NB
         step(reading)
 
     def predicted(self, t: float) -> tuple[Array, Array]:
         dt, q_NB = t - self._t, self._ins.at(self._t).q_NB
         turn, moved_B, gained_B = self._ins.increment(self._t, t)
-        F = transition(dt, q_NB, turn)
-        x = F @ self._x + _BY_VEHICLE @ [
+        # The INS may have corrected its attitude since. That moves neither vehicle, but turns the line between them.
+        x, F, r_N = self._x.copy(), transition(dt, q_NB, turn), as_vec3(self._x[RELATIVE])
+        x += _BY_SHIP[:, :3] @ np.array(rotate(q_NB * inverse(self._q_NB), r_N) - r_N)
+        x[BODY_VELOCITY] = rotate(inverse(q_NB) * self._q_NB, as_vec3(x[BODY_VELOCITY]))
+        x = F @ x + _BY_VEHICLE @ [
             *rotate(q_NB, moved_B),
             *(F[BODY_VELOCITY, BODY_VELOCITY] @ np.array(gained_B)),
         ]
@@ -139,13 +147,13 @@ class BeaconEkf(Estimator):
             self.calibration.sensors.gnss,
             self.calibration.earth.local(fix.latitude_deg, fix.longitude_deg, fix.altitude),
         )
-        p_NB = place_N - rotate(self._ins.at(self._t).q_NB, Vec3(*gnss.at_m))
+        p_NB = place_N - rotate(self._q_NB, Vec3(*gnss.at_m))
         R = np.diag(np.square(gnss.position.white) * gnss.rate_hz + 1e-5)
         if self._correct(_I[HELICOPTER], R, np.array(p_NB) - self._x[HELICOPTER]) is None:
             self._P = self._P + _spread(_BY_BOTH, np.full(3, _UNKNOWN_M))
 
     def _velocity(self, velocity: Velocity) -> None:
-        gnss, (_, q_NB, _) = self.calibration.sensors.gnss, self._ins.at(self._t)
+        gnss, q_NB = self.calibration.sensors.gnss, self._q_NB
         H, R = rotation_matrix(q_NB) @ _I[BODY_VELOCITY], np.diag(np.square(gnss.velocity.white) * gnss.rate_hz + 1e-3)
         if self._correct(H, R, np.array(velocity.v_N) - H @ self._x) is None:  # R has room for the antenna's swing
             self._P = self._P + _spread(_I[BODY_VELOCITY].T, np.full(3, 0.1))  # so that a lasting jump is soon believed
@@ -165,9 +173,10 @@ class BeaconEkf(Estimator):
         """(39) to (41), but as a vector: over the spot, where the vehicle hovers, the azimuth has no value."""
         if len(lamps.rows) < 2 or self._t_heading == -math.inf:
             return
-        lens, q_NB, dt = self._lens, self._ins.at(self._t).q_NB, self._t - self._t_seen
+        lens, q_NB, dt = self._lens, self._q_NB, self._t - self._t_seen
         red, green = (unit(rotate(q_NB * lens.q_BC, ray(lens, u, v))) for u, v in lamps.rows.tolist())
-        rolls = (0.0, _DECK_ROLL, -_DECK_ROLL)
+        rms_roll = min(self._roll_per_mps * math.sqrt(self._sway2), 0.2)
+        rolls = (0.0, rms_roll, -rms_roll)
         baselines = (rotate(from_euler(Vec3(roll, 0.0, self._x[YAW])), Y * self._spacing) for roll in rolls)
         reach_N, *if_rolled = (np.array(midpoint(red, green, baseline)) for baseline in baselines)
         # A roll changes too slowly to be averaged out, so what it does is kept out of the filter and added after.
@@ -183,8 +192,10 @@ class BeaconEkf(Estimator):
             self._t_seen, self._sightings = self._t, self._sightings + 1
             if self._sightings > 3:
                 self._liveliness = livelier(self._liveliness, change[SHIP_VELOCITY], dt)
+                sway = rotate_back(from_heading(self._x[YAW]), as_vec3(self._x[SHIP_VELOCITY])).y
+                self._sway2 += (sway**2 - self._sway2) * dt / _SWAY_S
 
-    _SAVED = ("_x", "_P", "_t", "_t_seen", "_t_heading", "_sightings", "_liveliness", "_unmodelled")
+    _SAVED = ("_x", "_P", "_t", "_q_NB", "_t_seen", "_t_heading", "_sightings", "_liveliness", "_sway2", "_unmodelled")
 
     def _save(self) -> dict[str, Any]:
         """No step changes an array in place, so none need be copied."""
