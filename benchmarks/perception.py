@@ -4,7 +4,7 @@
     python benchmarks/perception.py suites --seeds 1:3   # Irwin's nine, beside tables H.1 and H.2
     python benchmarks/perception.py yang --seeds 1:3     # each state, beside Yang's table 1
     python benchmarks/perception.py pose                 # one frame's pose, beside Irwin's table 4.2
-    python benchmarks/perception.py speed
+    python benchmarks/perception.py allan speed
 
 Each seed has its own ship's heading, while the sea and the wind stay put, so they come from all sides.
 """
@@ -23,6 +23,7 @@ from scenarios.plan import load
 from scenarios.result import Result
 from scenarios.run import run
 from scenarios.simulation import Simulation
+from sensors.allan import allan_curve, fit_terms
 from sensors.readings import Reading
 from simulator.frames import inverse, rotate, rotate_back, to_rotvec
 
@@ -137,6 +138,21 @@ def _sighting_errors(simulation: Simulation) -> dict[str, list[list[float]]]:
     return errors
 
 
+def allan(seeds: range) -> Iterator[str]:
+    """What `helideck allan` fits to an hour of the default IMU at rest, over the true terms."""
+    ratios = []
+    for seed in seeds:
+        with closing(Simulation(load("parked", ["sensors.imu.rate_hz=10"], seed))) as simulation:
+            imu, true = simulation.aircraft.rig.sensors["imu"], simulation.plan.scenario.sensors.imu
+            readings = [reading for k in range(36_000) for reading in imu.sample(k / 10.0)]  # the world stands still
+        ratios.append([])
+        for terms, field in ((true.gyro, "w_NB_B"), (true.accel, "f_B")):
+            found = fit_terms(allan_curve(np.array([getattr(reading, field) for reading in readings]), 0.1))
+            ratios[-1] += [found.white / terms.white[0], found.walk / terms.walk[0]]
+    yield row("", "gyro N", "gyro K", "accelerometer N", "accelerometer K")
+    yield from (row(reduce.__name__, *reduce(ratios, axis=0).tolist()) for reduce in (np.min, np.mean, np.max))
+
+
 def speed(_: range) -> Iterator[str]:
     """Processor time, with the front ends and `eskf`, in a hover at 8 m."""
     fitted = {"neither": [], "colour_camera": ["colour_camera"], "lidar": ["lidar"], "both": ["colour_camera", "lidar"]}
@@ -151,7 +167,7 @@ def speed(_: range) -> Iterator[str]:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (suites, yang, pose, speed)}
+    tables = {table.__name__: table for table in (suites, yang, pose, allan, speed)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("what", nargs="+", choices=[*ESTIMATORS, *tables])
     parser.add_argument("--seeds", default="1:20", metavar="FIRST:LAST")

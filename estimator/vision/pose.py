@@ -46,7 +46,9 @@ class PatternSolver:
         eyes, pixels, sigmas = rows[:, :1], np.ascontiguousarray(rows[:, 2:4]), rows[:, 4]
         points_D = self._sides[rows[:, 1].astype(int), None] * np.tile(_CLOCKWISE, (len(rows) // 4, 1))
         first = eyes[:, 0] == eyes[0, 0]
-        found, turn, place = cv2.solvePnP(points_D[first], pixels[first], *self._intrinsics, flags=cv2.SOLVEPNP_SQPNP)
+        # SQPnP refuses points that span under a degree or so, as they may through a long lens.
+        method = cv2.SOLVEPNP_SQPNP if pixels[first].std(axis=0).min() > 0.01 * self._lens.focal else cv2.SOLVEPNP_IPPE
+        found, turn, place = cv2.solvePnP(points_D[first], pixels[first], *self._intrinsics, flags=method)
         if not found:
             return None
         q_CD, p_CD = from_rotvec(Vec3(*turn.ravel().tolist())), place.ravel() + eyes[0] * self._baseline_C

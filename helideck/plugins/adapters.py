@@ -123,7 +123,8 @@ def _plain(reading: readings.Reading) -> Reading:
     fields = astuple(reading)[3:]
     data = np.hstack(fields) if len(fields) > 1 else np.atleast_1d(fields[0])
     data = data.ravel() if isinstance(reading, readings.Values | readings.Ranges) else data
-    return Reading(reading.sensor, CODECS[type(reading)].suffix, reading.t_sample, data)
+    codec = CODECS.get(type(reading))
+    return Reading(reading.sensor, codec.suffix if codec else type(reading).__name__.lower(), reading.t_sample, data)
 
 
 def _pose(seen: Sighting) -> Array:

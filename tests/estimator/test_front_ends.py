@@ -65,6 +65,11 @@ def test_the_squares_are_found_by_night_in_haze_and_under_the_suns_sheen(bench, 
     assert score(rig, *rig.look((0, 0, -8), (0, 0, 0.3), Sighting))[1] < 0.02
 
 
+def test_a_long_lens_finds_the_squares_from_far_above(bench):
+    rig = bench("colour_camera", "sensors.colour_camera.focal_px=8000", "sensors.colour_camera.aim_deg=[0,-50,0]")
+    assert score(rig, *rig.look((-320, 0, -381), (0, 0, 0), Sighting))[1] < 2.0
+
+
 def test_the_yaw_is_followed_right_round(bench):
     rig = bench("colour_camera")
     for yaw in np.arange(0.0, 6.3, 0.6):
