@@ -10,7 +10,7 @@ import numpy as np
 
 from estimator.drpgo.graph import Edge, Graph, Level, Pose, Range
 from simulator.errors import InputError
-from simulator.text import nearest, read_text
+from simulator.text import read_text
 from simulator.vectors import Array, Vec3
 
 _RECORDS = {
@@ -72,9 +72,7 @@ def _add(graph: Graph, tag: str, words: list[str]) -> list[int]:
         graph.fixed += (keys := [_key(word) for word in words])
         return keys
     if tag not in _RECORDS:
-        guess = nearest(tag, _RECORDS)
-        hint = f"did you mean {guess}?" if guess else f"the known ones are {', '.join(_RECORDS)} and FIX"
-        raise ValueError(f"{tag[:40]!r} is not a record that Helideck reads; {hint}")
+        raise ValueError(f"{tag[:40]!r} is not a record that Helideck reads; it reads {', '.join(_RECORDS)} and FIX")
     ids, count = _RECORDS[tag]
     if len(words) != ids + count:
         raise ValueError(f"{tag} takes {ids + count} values, parted by spaces, but has {len(words)}")

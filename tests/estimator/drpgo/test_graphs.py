@@ -86,7 +86,7 @@ def test_a_file_from_windows_with_comments_and_edges_first(saved, encoding):
         (PAIR + EDGE.replace("0 1 1", "1 1 1", 1), "joins vertex 1 to itself"),
         (PAIR + EDGE[:-2] + "-1", "must be positive definite"),
         (PAIR + "EDGE_SE3_Z 1 -3 0", "information 0 must be more than 0"),
-        (PAIR + "EDGE_SE3:EULER 0 1", "did you mean EDGE_SE3:QUAT?"),
+        (PAIR + "EDGE_SE3:EULER 0 1", "'EDGE_SE3:EULER' is not a record"),
         (PAIR + "VERTEX_SE2 2 0 0 0", "line 3: VERTEX_SE2 mixes planar and spatial"),
         (PAIR.replace("1.5", "1,5"), "line 2: '1,5' must be a finite number"),
         (PAIR.replace("1.5", "1e999"), "must be a finite number"),
