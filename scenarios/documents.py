@@ -103,8 +103,9 @@ def _suggest(model: type[BaseModel], key: Key) -> str:
     word = str(key[-1])
     if guess := next((name for name in siblings if name.startswith(f"{word}_")), None) or nearest(word, siblings):
         return f"did you mean {dotted((*key[:-1], guess))}?"
-    if elsewhere := [dotted(known) for known in keys if known[-1] == word]:
-        return f"did you mean {' or '.join(elsewhere[:3])}?"
+    if elsewhere := [known for known in keys if known[-1] == word]:
+        shallowest = [dotted(known) for known in elsewhere if len(known) == min(map(len, elsewhere))]
+        return f"did you mean {' or '.join(shallowest[:3])}?"
     return f"the keys there are {', '.join(siblings)}"
 
 
