@@ -10,7 +10,7 @@ from simulator.frames import inverse, rotate_back, tilt_of
 from simulator.kernel import kernel
 from simulator.state import Struct
 from simulator.vectors import Vec3, norm
-from simulator.world import Contact, World
+from simulator.world import World
 from vehicles.vehicle import FOOT_RADIUS_M, Vehicle
 
 STAY_S = 5.0
@@ -36,7 +36,7 @@ def relate(body: Body, deck: Body, relative: Relative) -> None:
 class Referee:
     def __init__(self, vehicle: Vehicle, ship: Ship, world: World, lands: bool) -> None:
         self._vehicle, self._ship, self._world, self._lands = vehicle, ship, world, lands
-        self._gear = vehicle.sheet.gear
+        self._gear, self._gear_height = vehicle.sheet.gear, vehicle.sheet.gear.height_m
         self.relative = Relative()
         self.outcome: Outcome | None = None
         self.reason = ""
@@ -53,34 +53,33 @@ class Referee:
             return
         closing_speed, was_on_deck = self.relative.closing_speed, self.on_deck
         relate(self._vehicle.body, self._ship.deck, self.relative)
-        contacts = self._world.contacts(self._vehicle.body)
-        self.on_deck = bool(contacts)
-        if contacts and not was_on_deck:
-            self._inspect(contacts)
+        self.on_deck = self._world.touches(self._vehicle.body)
+        if self.on_deck and not was_on_deck:
+            self._inspect()
             self._touch(t, closing_speed)
 
     def watch_slowly(self, t: float) -> None:
         """Call this some tens of times a second."""
         body, sea = self._vehicle.body, self._ship.sea
         relate(body, self._ship.deck, self.relative)
-        self._has_flown |= -self.relative.p_DB.z > self._gear.height_m + _AIRBORNE_M
+        self._has_flown |= -self.relative.p_DB.z > self._gear_height + _AIRBORNE_M
         north, east, down = body.p_NB
-        lowest = -down - self._gear.height_m
+        lowest = -down - self._gear_height
         if lowest < sea.highest_crest and lowest < elevation(sea, north, east, t):
             self._end("ditched", "it met the sea")
         if self.on_deck:
-            self._inspect(self._world.contacts(body))
-        if self._vehicle.powered or not self.touchdown:
+            self._inspect()
+        if not self.touchdown or self._vehicle.powered:
             self._stopped_at = math.inf
         elif self.on_deck and self._lands:
             self._stopped_at = min(self._stopped_at, t)
             if t - self._stopped_at >= STAY_S - 1e-9:
                 self._end("landed", "")
 
-    def _inspect(self, contacts: list[Contact]) -> None:
+    def _inspect(self) -> None:
         """Only feet may touch, and only the flight deck."""
         body, deck, area = self._vehicle.body, self._ship.deck, self._ship.hull.flight_deck
-        for contact in contacts:
+        for contact in self._world.contacts(body):
             p_B = rotate_back(body.q_NB, contact.p_N - body.p_NB)
             x, y, z = rotate_back(deck.q_NB, contact.p_N - deck.p_NB)
             on_flight_deck = area.x_m[0] <= x <= area.x_m[1] and area.y_m[0] <= y <= area.y_m[1] and abs(z) < 0.2

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sensors.film import SHOT_NOISE, Grain, Pixels, add_grain, draw_light, lamp_spread, new_grain
-from sensors.inner import inner
 from sensors.lens import Lens, project
 from sensors.paint import to_lines, to_reflector, to_squares
 from sensors.readings import Image, RightImage
@@ -32,7 +31,7 @@ from sensors.shading import (
 from sensors.view import CELL, FIRST_FACE, View, aim, daylight_of, paint
 from simulator.body import point_position
 from simulator.frames import from_rotvec, inverse, matrix, rotate, rotate_back
-from simulator.kernel import formula, kernel
+from simulator.kernel import formula, inner, kernel
 from simulator.solids import cast
 from simulator.state import Matrix, Struct
 from simulator.streams import Stream, generator, skip_to_block

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sensors.inner import inner
 from sensors.mounts import BEAM_S, LIDAR_BEAMS, SEQUENCE_S, mount
 from sensors.paint import Paint, on_flight_deck, to_lines, to_reflector, to_squares
 from sensors.readings import Scan
@@ -14,7 +13,7 @@ from sensors.settings import LidarSettings
 from ship.fixtures import REFLECTIVITIES
 from simulator.body import Body, point_position
 from simulator.frames import from_rotvec, inverse, matrix, rotate_back, to_rotvec
-from simulator.kernel import kernel
+from simulator.kernel import inner, kernel
 from simulator.solids import MISS, Geometry, cast, face_normal
 from simulator.state import Matrix, Struct
 from simulator.streams import Stream, normal, uniform

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from sensors.inner import inner
 from ship.hull import LINE_WIDTH_M, markings
 from ship.settings import Hull
-from simulator.kernel import kernel
+from simulator.kernel import inner, kernel
 from simulator.solids import Geometry
 from simulator.state import Matrix, Struct, Vector
 from simulator.vectors import Array, Vec3

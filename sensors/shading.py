@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from sensors.inner import inner
 from sensors.paint import Paint, between_cells, on_flight_deck, to_lines, to_reflector, to_squares
 from sensors.sensor import Scene
 from sensors.settings import ColourCameraSettings
 from sensors.view import View
+from simulator.kernel import inner
 from simulator.solids import face_normal
 from simulator.state import Matrix, Struct
 from simulator.streams import generator

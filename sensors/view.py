@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sensors.inner import inner
+from sensors.bundle import Bundle, cast_bundle, place_eye
 from sensors.lens import Lens, ray
 from sensors.sensor import Scene
 from simulator.body import Body, point_position
 from simulator.frames import bearing, inverse, matrix, rotate_back
-from simulator.kernel import kernel
+from simulator.kernel import formula, inner, kernel
 from simulator.solids import MISS, Geometry, cast
 from simulator.state import Matrix, Struct
 from simulator.vectors import Mat3, Vec3, Z, apply, clamp, dot
@@ -36,13 +36,16 @@ class View(Struct):
     rays_y: Matrix
     corners: Matrix
     """What the corner of each block sees."""
+    bundle: Bundle
+    cells: Matrix
+    """The row and column of each ray of the bundle."""
     p_DC: Vec3
     R_DC: Mat3
     down_C: Vec3
 
     def __init__(self, lens: Lens, scene: Scene) -> None:
         blocks = np.array([math.ceil(size / (CELL * _BLOCK)) for size in (lens.height, lens.width)])
-        elevation = math.radians(scene.sun.elevation_deg)
+        elevation, most = math.radians(scene.sun.elevation_deg), int(blocks[1]) * _BLOCK * _BLOCK
         super().__init__(
             lens=lens,
             body=scene.body,
@@ -52,6 +55,8 @@ class View(Struct):
             rays_x=np.empty(blocks * _BLOCK + 1),
             rays_y=np.empty(blocks * _BLOCK + 1),
             corners=np.empty(blocks + 1),
+            bundle=Bundle(scene.geometry, most),
+            cells=np.empty((most, 2)),
         )
         _tabulate_rays(self)
 
@@ -72,6 +77,7 @@ def aim(view: View) -> None:
     view.p_DC = rotate_back(deck.q_NB, point_position(view.body, view.lens.p_BC) - deck.p_NB)
     view.R_DC = matrix(inverse(deck.q_NB) * q_NC)
     view.down_C = rotate_back(q_NC, Z)
+    place_eye(view.bundle, view.geometry, view.p_DC, inverse(q_NC) * deck.q_NB)
 
 
 @inner
@@ -80,7 +86,7 @@ def daylight_of(view: View) -> float:
     return clamp(0.3 - 3.0 * view.sun_N.z, 0.0, 1.0)
 
 
-@inner
+@formula
 def surface(view: View, direction_C: Vec3) -> int:
     """SKY, SEA, or FIRST_FACE plus the face's number."""
     _, face = cast(view.geometry, view.p_DC, apply(view.R_DC, direction_C))
@@ -90,30 +96,48 @@ def surface(view: View, direction_C: Vec3) -> int:
 
 
 @inner
-def _cell_surface(view: View, row: int, column: int) -> int:
-    return surface(view, Vec3(view.rays_x[row, column], view.rays_y[row, column], 1.0))
-
-
-@inner
 def paint(view: View, shades: NDArray[Any], image: NDArray[Any]) -> None:
     """Fill an image with the shade of the surface that each pixel sees."""
-    corners = view.corners
+    corners, rays = view.corners, view.bundle
     for i in range(corners.shape[0]):
         for j in range(corners.shape[1]):
-            corners[i, j] = _cell_surface(view, i * _BLOCK, j * _BLOCK)
+            _load(view, j, i * _BLOCK, j * _BLOCK)
+        cast_bundle(rays, corners.shape[1], view.geometry.spans)
+        for j in range(corners.shape[1]):
+            corners[i, j] = _seen(view, j)
     for i in range(corners.shape[0] - 1):
+        count = 0
         for j in range(corners.shape[1] - 1):
             seen = corners[i, j]
             if seen == corners[i, j + 1] and seen == corners[i + 1, j] and seen == corners[i + 1, j + 1]:
                 _fill(image, i, j, _BLOCK * CELL, shades[int(seen)])
                 continue
-            for row in range(i * _BLOCK, (i + 1) * _BLOCK):
-                for column in range(j * _BLOCK, (j + 1) * _BLOCK):
-                    _fill(image, row, column, CELL, shades[_cell_surface(view, row, column)])
+            for cell in range(_BLOCK * _BLOCK):
+                _load(view, count, i * _BLOCK + cell // _BLOCK, j * _BLOCK + cell % _BLOCK)
+                count += 1
+        cast_bundle(rays, count, view.geometry.spans)
+        for k in range(count):
+            _fill(image, int(view.cells[k, 0]), int(view.cells[k, 1]), CELL, shades[_seen(view, k)])
+
+
+@inner
+def _load(view: View, k: int, row: int, column: int) -> None:
+    """Make a cell's ray the k-th of the bundle."""
+    view.cells[k, 0], view.cells[k, 1] = row, column
+    view.bundle.x[k], view.bundle.y[k] = view.rays_x[row, column], view.rays_y[row, column]
+
+
+@inner
+def _seen(view: View, k: int) -> int:
+    rays = view.bundle
+    if rays.face[k] != MISS:
+        return FIRST_FACE + int(rays.face[k])
+    return SEA if dot(view.down_C, Vec3(rays.x[k], rays.y[k], 1.0)) > 0.0 else SKY
 
 
 @inner
 def _fill(image: NDArray[Any], row: int, column: int, size: int, shade: int) -> None:
-    for v in range(row * size, min((row + 1) * size, image.shape[0])):
-        for u in range(column * size, min((column + 1) * size, image.shape[1])):
+    """Unsigned indices need no check of their sign."""
+    for v in range(np.uint64(row * size), np.uint64(min((row + 1) * size, image.shape[0]))):
+        for u in range(np.uint64(column * size), np.uint64(min((column + 1) * size, image.shape[1]))):
             image[v, u] = shade

@@ -1,11 +1,12 @@
 """Compiled functions. Set NUMBA_DISABLE_JIT=1 to step through any of them as plain Python."""
 
+import gc
 import hashlib
 import inspect
 import sys
 import time
 from collections.abc import Callable, Iterator
-from functools import cache, wraps
+from functools import cache, partial, update_wrapper
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast, get_type_hints
@@ -28,28 +29,29 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         return function
 
-    entry: Callable[..., Any]
-
     def first_call(*arguments: Any) -> Any:
-        nonlocal entry
         # Working out the types of its arguments costs more than most kernels do. Annotations spare that.
         hints = get_type_hints(function)
         signature = [numba_type(hints[name]) for name in inspect.signature(function).parameters]
         entry = _for_each_array_type(function, signature) if None in signature else _load(function, tuple(signature))
+        call.__setstate__((entry, (), {}, vars(call)))  # type: ignore[attr-defined]
         return entry(*arguments)
 
-    entry = first_call
-
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        return entry(*arguments)
-
-    return cast(Function, call)
+    call = partial(first_call)  # It can be pointed at the machine code, and then puts no Python frame before that.
+    return cast(Function, update_wrapper(call, function))
 
 
 def formula(function: Function) -> Function:
     """Leave a function as plain Python, and let kernels compile it into themselves."""
     return cast(Function, register_jitable(error_model="numpy")(function))
+
+
+def inner(function: Function) -> Function:
+    """A `formula` for hot loops: always inlined, and counting no references to arrays.
+
+    It must not make or return an array.
+    """
+    return cast(Function, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
 
 
 def numba_type(annotation: Any) -> Any:
@@ -82,15 +84,20 @@ def _for_each_array_type(function: Callable[..., Any], signature: list[Any]) -> 
 
 def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
     global _loading_s
-    began = time.perf_counter()
-    entry: Callable[..., Any] = _dispatcher(function).compile(signature)
+    began, collecting = time.perf_counter(), gc.isenabled()
+    gc.disable()  # Its passes over the compiler's objects would add a tenth.
+    try:
+        entry: Callable[..., Any] = _dispatcher(function).compile(signature)
+    finally:
+        if collecting:
+            gc.enable()
     _loading_s += time.perf_counter() - began
     return entry
 
 
 @cache
 def _dispatcher(function: Callable[..., Any]) -> Any:
-    dispatcher = numba.njit(cache=True, error_model="numpy")(function)
+    dispatcher = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     # numba watches the kernel's own file only, so it would miss a change in a formula from another.
     dispatcher._cache._cache_file._source_stamp = _fingerprint(function) + _foundations()
     return dispatcher

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simulator.kernel import formula
+from simulator.kernel import formula, inner
 from simulator.state import Matrix, Struct
 from simulator.vectors import Array, Vec3, dot, vec
 
@@ -64,18 +64,18 @@ class Geometry(Struct):
         )
 
 
-@formula
+@inner
 def face_normal(geometry: Geometry, face: int) -> Vec3:
     return Vec3(geometry.planes[face, 0], geometry.planes[face, 1], geometry.planes[face, 2])
 
 
-@formula
-def clearance(geometry: Geometry, solid: int, point: Vec3) -> float:
-    """A distance from a point to a solid that is never too large, and is negative inside."""
-    distance = -math.inf
-    for face in range(int(geometry.spans[solid, 0]), int(geometry.spans[solid, 1])):
-        distance = max(distance, dot(face_normal(geometry, face), point) - geometry.planes[face, 3])
-    return distance
+@inner
+def may_reach(geometry: Geometry, solid: int, point: Vec3, reach: float) -> bool:
+    """False only if a solid is surely out of reach of a point."""
+    face, end = int(geometry.spans[solid, 0]), int(geometry.spans[solid, 1])
+    while face < end and dot(face_normal(geometry, face), point) - geometry.planes[face, 3] < reach:
+        face += 1
+    return face == end
 
 
 @formula

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from simulator.body import MOTION, Body
 from simulator.frames import GRAVITY_N, from_heading, heading_of, inverse, rotate, rotate_back
 from simulator.kernel import kernel
-from simulator.solids import Geometry, Solid, clearance
+from simulator.solids import Geometry, Solid, may_reach
+from simulator.state import Struct
 from simulator.vectors import Quat, Vec3, Z, cross, dot, norm, unit
 
 
@@ -72,26 +73,35 @@ class Contact(NamedTuple):
     p_N: Vec3
 
 
+class _Axes(Struct):
+    """Bullet's own. A kernel takes a struct far sooner than a quaternion."""
+
+    q_NW: Quat
+
+
 @kernel
-def _solids_within(geometry: Geometry, platform: Body, body: Body, reach: float) -> int:
-    """A bit for each solid that the body could touch."""
+def _loads_and_solids(geometry: Geometry, platform: Body, body: Body, reach: float) -> tuple[Triple, Triple, int]:
+    """A body's force and moment as Bullet takes them, and a bit for each solid that it could touch."""
     p_PB = rotate_back(platform.q_NB, body.p_NB - platform.p_NB)
     near = 0
     for solid in range(len(geometry.spans)):
-        if clearance(geometry, solid, p_PB) < reach:
+        if may_reach(geometry, solid, p_PB, reach):
             near |= 1 << solid
-    return near
+    F, M = body.F_B, body.M_B
+    return (F.x, F.y, F.z), (M.x, M.y, M.z), near
 
 
 @kernel
-def _turned(body: Body, q_WN: Quat) -> tuple[Triple, tuple[float, float, float, float], Triple, Triple]:
+def _turned(body: Body, axes: _Axes) -> tuple[Triple, tuple[float, float, float, float], Triple, Triple]:
     """A body's pose and velocities as Bullet takes them."""
+    q_WN = inverse(axes.q_NW)
     p, q, v, w = rotate(q_WN, body.p_NB), q_WN * body.q_NB, rotate(q_WN, body.v_NB), rotate(q_WN, body.w_NB_N)
     return (p.x, p.y, p.z), (q.x, q.y, q.z, q.w), (v.x, v.y, v.z), (w.x, w.y, w.z)
 
 
 @kernel
-def _turn_back(body: Body, q_NW: Quat) -> None:
+def _turn_back(body: Body, axes: _Axes) -> None:
+    q_NW = axes.q_NW
     body.p_NB, body.q_NB = rotate(q_NW, body.p_NB), q_NW * body.q_NB
     body.v_NB, body.w_NB_N = rotate(q_NW, body.v_NB), rotate(q_NW, body.w_NB_N)
 
@@ -110,8 +120,7 @@ class World:
             fixedTimeStep=dt, deterministicOverlappingPairs=1, solverResidualThreshold=1e-14, physicsClientId=self._id
         )
         self._platform, self._solids, self._friction = platform, solids, friction
-        self._q_NW = from_heading(heading_of(platform.q_NB))
-        self._q_WN = inverse(self._q_NW)
+        self._axes = _Axes(q_NW=from_heading(heading_of(platform.q_NB)))
         self.geometry = Geometry(solids)
         self._meshes = [
             bullet.createCollisionShape(bullet.GEOM_MESH, vertices=solid.points, physicsClientId=self._id)
@@ -151,27 +160,31 @@ class World:
     def step(self) -> None:
         world, near = self._id, 0
         for body, index in self._bodies.items():
-            bullet.applyExternalForce(index, -1, body.F_B, _ORIGIN, bullet.LINK_FRAME, world)
-            bullet.applyExternalTorque(index, -1, body.M_B, bullet.LINK_FRAME, world)
-            near |= _solids_within(self.geometry, self._platform, body, self._reaches[body])
+            F_B, M_B, solids = _loads_and_solids(self.geometry, self._platform, body, self._reaches[body])
+            bullet.applyExternalForce(index, -1, F_B, _ORIGIN, bullet.LINK_FRAME, world)
+            bullet.applyExternalTorque(index, -1, M_B, bullet.LINK_FRAME, world)
+            near |= solids
         if near != self.near:
             self._admit(near)
         for index in self._present.values():
             self._place(index, self._platform)
         bullet.stepSimulation(world)
         for body, index in self._bodies.items():
-            position, (x, y, z, w) = bullet.getBasePositionAndOrientation(index, world)
-            velocity, rate = bullet.getBaseVelocity(index, world)
-            MOTION.pack_into(body, 0, *position, w, x, y, z, *velocity, *rate)
-            _turn_back(body, self._q_NW)
+            (x, y, z), (i, j, k, w) = bullet.getBasePositionAndOrientation(index, world)
+            (vx, vy, vz), (wx, wy, wz) = bullet.getBaseVelocity(index, world)
+            MOTION.pack_into(body, 0, x, y, z, w, i, j, k, vx, vy, vz, wx, wy, wz)
+            _turn_back(body, self._axes)
+
+    def touches(self, body: Body) -> bool:
+        """Whether anything pushed on the body in the last step."""
+        return bool(self._pushes(body))
 
     def contacts(self, body: Body) -> list[Contact]:
         """Where the platform pushed on the body in the last step."""
         names = {index: self._solids[solid].name for solid, index in self._present.items()}
         return [
-            Contact(names.get(point[2], "another vehicle"), rotate(self._q_NW, Vec3(*point[5])))
-            for point in bullet.getContactPoints(self._bodies[body], physicsClientId=self._id)
-            if point[9] > 0.0
+            Contact(names.get(point[2], "another vehicle"), rotate(self._axes.q_NW, Vec3(*point[5])))
+            for point in self._pushes(body)
         ]
 
     def ray_lengths(self, start_N: Vec3, ends_N: Sequence[Vec3]) -> list[float]:
@@ -179,14 +192,18 @@ class World:
         self._admit((1 << len(self._solids)) - 1)
         for index in self._present.values():
             self._place(index, self._platform)
-        start_W = rotate(self._q_WN, start_N)
-        hits = (bullet.rayTest(start_W, rotate(self._q_WN, end), physicsClientId=self._id)[0] for end in ends_N)
+        start_W, *ends_W = (rotate_back(self._axes.q_NW, point) for point in (start_N, *ends_N))
+        hits = (bullet.rayTest(start_W, end_W, physicsClientId=self._id)[0] for end_W in ends_W)
         return [hit[2] * norm(end - start_N) for hit, end in zip(hits, ends_N, strict=True)]
 
     def close(self) -> None:
         if self._id >= 0:
             bullet.disconnect(self._id)
             self._id = -1
+
+    def _pushes(self, body: Body) -> list[Any]:
+        points = bullet.getContactPoints(self._bodies[body], physicsClientId=self._id)
+        return [point for point in points if point[9] > 0.0]
 
     def _admit(self, near: int) -> None:
         for solid, mesh in enumerate(self._meshes):
@@ -200,6 +217,6 @@ class World:
 
     def _place(self, index: int, body: Body) -> None:
         # Without its velocity a moved platform would throw off whatever stands on it.
-        position, attitude, velocity, rate = _turned(body, self._q_WN)
+        position, attitude, velocity, rate = _turned(body, self._axes)
         bullet.resetBasePositionAndOrientation(index, position, attitude, self._id)
         bullet.resetBaseVelocity(index, velocity, rate, self._id)

@@ -96,7 +96,7 @@ class Team(Autopilot):
             for referee in self._referees:
                 referee.watch_contact(t)
         for first, second in self._near:
-            if self._gap(first, second) < 0.0 and simulation.world.contacts(simulation.fleet[first].body):
+            if self._gap(first, second) < 0.0 and simulation.world.touches(simulation.fleet[first].body):
                 simulation.end("crashed", f"agents {first} and {second} collided")
 
     def _before_physics(self, t: float) -> None:
