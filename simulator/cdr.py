@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from math import floor
 from operator import itemgetter
 from typing import Any
 
@@ -24,7 +25,7 @@ def types() -> Typestore:
 
 def stamp(t: float) -> tuple[int, int]:
     """A time as seconds and nanoseconds."""
-    return divmod(round(t * 1e9), 1_000_000_000)
+    return divmod(floor(t * 1e9 + 0.5), 1_000_000_000)
 
 
 def seconds(time: Any) -> float:
@@ -64,7 +65,7 @@ class Layout:
             code += f"{padding}x{piece}" if padding else piece
         self._fixed, self._arrange, self._pack = tuple(fixed), itemgetter(*slots), struct.Struct(code).pack
 
-    def pack(self, *values: Any) -> bytes:
+    def pack(self, values: tuple[Any, ...]) -> bytes:
         return self._pack(*self._arrange(values + self._fixed))
 
     def _leaves(self, node: Any, path: str) -> Iterator[tuple[str, str, Any]]:

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, Protocol
 from mcap.exceptions import McapError
 from mcap.records import Channel, Message, Metadata, Schema
 from mcap.stream_reader import StreamReader
-from mcap.writer import CompressionType, Writer
+from zstandard import ZstdError
 
 from simulator.cdr import Layout, types
 from simulator.errors import InputError
+from simulator.mcap_file import McapFile
 
 FORMAT = 1
 _METADATA = "helideck"
-_CHUNK_BYTES = 1 << 18
 
 
 class Topics(Protocol):
@@ -27,31 +27,26 @@ class Topics(Protocol):
 
 class LogWriter:
     def __init__(self, path: Path, metadata: Mapping[str, str]) -> None:
-        self._file = path.open("wb")
-        # Zstandard would halve the file, but takes longer over one noisy image than a hardware autopilot can wait.
-        self._writer = Writer(self._file, chunk_size=_CHUNK_BYTES, compression=CompressionType.LZ4)
-        self._writer.start(profile="ros2", library="helideck")
-        self._writer.add_metadata(_METADATA, {"format": str(FORMAT), **metadata})
+        self._file = McapFile(path, "ros2", _METADATA, {"format": str(FORMAT), **metadata})
         self._schemas: dict[str, int] = {}
         self._channels: dict[str, int] = {}
 
     def write(self, topic: str, kind: str, t: float, data: bytes) -> None:
-        channel, nanoseconds = self._channels.get(topic) or self._open_channel(topic, kind), round(t * 1e9)
-        self._writer.add_message(channel, nanoseconds, data, nanoseconds)
+        self._file.add_message(self._channels.get(topic) or self._open_channel(topic, kind), t, data)
 
     def topic(self, name: str, layout: Layout) -> Callable[..., None]:
         """A function that takes a time and then the layout's variables."""
-        return lambda t, *values: self.write(name, layout.kind, t, layout.pack(*values))
+        add, channels, pack = self._file.add_message, self._channels, layout.pack
+        return lambda t, *values: add(channels.get(name) or self._open_channel(name, layout.kind), t, pack(values))
 
     def close(self) -> None:
-        with self._file:
-            self._writer.finish()
+        self._file.close()
 
     def _open_channel(self, topic: str, kind: str) -> int:
         if kind not in self._schemas:
             definition, _ = types().generate_msgdef(kind, ros_version=2)
-            self._schemas[kind] = self._writer.register_schema(kind, "ros2msg", definition.encode())
-        self._channels[topic] = self._writer.register_channel(topic, "cdr", self._schemas[kind])
+            self._schemas[kind] = self._file.add_schema(kind, "ros2msg", definition.encode())
+        self._channels[topic] = self._file.add_channel(topic, "cdr", self._schemas[kind])
         return self._channels[topic]
 
 
@@ -98,7 +93,7 @@ class LogReader:
         try:
             with self.path.open("rb") as file:
                 yield from StreamReader(file).records
-        except (McapError, RuntimeError, struct.error):  # the cut; LZ4 raises RuntimeError
+        except (McapError, ZstdError, struct.error):  # the cut
             return
         except OSError as error:
             raise InputError(f"{self.path}: {error.strerror}") from error

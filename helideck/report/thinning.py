@@ -24,6 +24,5 @@ class Thinning:
             self._kept[entry.topic] = (slot, entry.t)
             if is_picture:
                 self._picture_times[source] = entry.t
-        return entry.t in (self._kept[entry.topic][1], self._picture_times.get(source)) or entry.topic.startswith(
-            _KEPT_WHOLE
-        )
+        moments = (self._kept[entry.topic][1], self._picture_times.get(source))
+        return entry.t in moments or entry.topic.startswith(_KEPT_WHOLE)

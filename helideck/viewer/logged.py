@@ -51,7 +51,7 @@ def read_run(run: Path) -> tuple[Plan, Timeline]:
             deck=deck_pose,
             v_ND=Vec3(*deck_row[8:11]),
             w_ND_N=rotate(deck_pose.q, Vec3(*deck_row[11:14])),
-            wind_N=winds.get(t, ZERO),
+            wind_N=winds.get(t, snapshots[-1].wind_N if snapshots else ZERO),
             estimate=estimates.get(t),
             phase=story.phase,
             quiescent=story.quiescent,

@@ -38,7 +38,7 @@ class Remote(Outside):
 
     def topic(self, name: str, layout: Layout) -> Callable[..., None]:
         """The readings go out as they would go into a log."""
-        return lambda t, *values: self._readings.append(Packet(name, t, layout.pack(*values)))
+        return lambda t, *values: self._readings.append(Packet(name, t, layout.pack(values)))
 
     def connect(self) -> None:
         settings = self.settings

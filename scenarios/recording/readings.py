@@ -47,7 +47,8 @@ class Codec(NamedTuple):
     write: Callable[[Any], tuple[Any, ...]]
     read: Callable[[Any], tuple[Any, ...]]
     """From a message to the reading's own fields."""
-    size: Callable[[Any], Any] = lambda reading: None
+    size: Callable[[Any], Any] | None = None
+    """For readings whose size varies."""
 
 
 def _fixed(*variables: str, **constants: Any) -> Callable[[Any], tuple[tuple[str, ...], dict[str, Any]]]:
@@ -191,16 +192,18 @@ class ReadingWriter:
         self._image_slots: dict[tuple[str, type], int] = {}
 
     def __call__(self, reading: Reading) -> None:
-        codec = CODECS.get(type(reading))
-        if codec is None or (isinstance(reading, BULKY) and not self._is_due(reading)):
+        codec = CODECS.get(kind := type(reading))
+        if codec is None or (codec.size and isinstance(reading, BULKY) and not self._is_due(reading)):
             return
-        key = (reading.sensor, type(reading), codec.size(reading))
-        if key not in self._topics:
-            variables, constants = codec.layout(reading)
-            header = {"header.frame_id": codec.frame or reading.sensor}
-            layout = Layout(codec.kind, ("header.stamp", *variables), header | constants)
-            self._topics[key] = self._log.topic(f"/sensors/{reading.sensor}/{codec.suffix}", layout)
-        self._topics[key](reading.t_arrival, *stamp(reading.t_sample), *codec.write(reading))
+        key = (reading.sensor, kind, codec.size and codec.size(reading))
+        write = self._topics.get(key) or self._topics.setdefault(key, self._open(reading, codec))
+        write(reading.t_arrival, *stamp(reading.t_sample), *codec.write(reading))
+
+    def _open(self, reading: Reading, codec: Codec) -> Callable[..., None]:
+        variables, constants = codec.layout(reading)
+        header = {"header.frame_id": codec.frame or reading.sensor}
+        layout = Layout(codec.kind, ("header.stamp", *variables), header | constants)
+        return self._log.topic(f"/sensors/{reading.sensor}/{codec.suffix}", layout)
 
     def _is_due(self, image: Reading) -> bool:
         slot = math.floor(image.t_sample * self._image_hz + 1e-6)

@@ -15,6 +15,7 @@ from simulator.cdr import Layout, stamp
 from simulator.frames import rotate_back
 from simulator.kernel import kernel
 from simulator.log import LogWriter
+from simulator.vectors import Vec3
 
 _INFO = 20  # rcl_interfaces/Log
 
@@ -52,8 +53,9 @@ class ForecastWriter:
         if forecast := self._mission.forecast:
             ahead = round(QUIET_S / SAMPLE_S) + 1
             self._quiescent(t, forecast.quiescent)
-            self._mean(t, *stamp(forecast.times[ahead]), *forecast.mean[:, ahead])
-            self._sigma(t, *stamp(forecast.times[ahead]), *forecast.sigma[:, ahead])
+            time = stamp(forecast.times.item(ahead))
+            self._mean(t, *time, *forecast.mean[:, ahead].tolist())
+            self._sigma(t, *time, *forecast.sigma[:, ahead].tolist())
 
 
 class Recorder:
@@ -70,6 +72,7 @@ class Recorder:
         self._ship = stamped(log, "/truth/deck", odometry, WORLD, *ODOMETRY, child_frame_id=DECK)
         self._wind = stamped(log, "/truth/wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
         self._weather = simulation.wind
+        self._mean_N: Vec3 | None = None
         self._mean_wind = stamped(log, "/truth/mean_wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
         counts = {"effort": len(vehicle.commands), "velocity": len(vehicle.rotor_speeds)}
         self._actuators = stamped(log, "/actuators", "sensor_msgs/msg/JointState", BODY, *counts, **counts)
@@ -101,7 +104,9 @@ class Recorder:
         self._ship(t, *time, *deck)
         self._transforms(t, *time, *vehicle[:7], *time, *deck[:7])
         self._wind(t, *time, *aircraft.airflow.air.v_N)
-        self._mean_wind(t, *time, *self._weather.mean_N)
+        if (mean_N := self._weather.mean_N) != self._mean_N:
+            self._mean_N = mean_N
+            self._mean_wind(t, *time, *mean_N)
         self._actuators(t, *time, *aircraft.vehicle.commands.tolist(), *aircraft.vehicle.rotor_speeds.tolist())
         for write, estimator in self._estimates:
             write(t, estimator.estimate(t))
