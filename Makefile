@@ -14,7 +14,7 @@ demo: $(BIN)/helideck
 	$(BIN)/helideck run landing
 
 test: $(BIN)/helideck
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: $(BIN)/helideck
 	$(BIN)/ruff check .

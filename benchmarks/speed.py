@@ -3,8 +3,8 @@
     python benchmarks/speed.py [--peers FOLDER] [--quick]
 
 `--peers` names a virtual environment for PyFlyt, RotorPy and JSBSim, which is made and filled if it is absent. The
-cases take turns, so that a busy moment on the machine touches all alike. `--quick` leaves out the slow figures: pacing,
-memory and the first start.
+cases take turns, and each ratio is taken within a round, so that a slow spell of the machine touches both its sides.
+`--quick` leaves out the slow figures: pacing, memory and the first start.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
+from operator import truediv
 from pathlib import Path
 from statistics import median
 
@@ -30,7 +31,7 @@ from scenarios.simulation import Simulation
 from simulator.pacing import Pacer, short_collections
 from simulator.world import bullet
 
-RATE_HZ, ROUNDS = 400, 5
+RATE_HZ, ROUNDS, SLOW_ROUNDS = 400, 15, 5
 PEERS = ("PyFlyt==0.29.0", "rotorpy==3.0.0", "jsbsim==1.3.3", "torch")  # RotorPy's gusts import torch
 OPTICS = ("sensors.colour_camera.enabled=true", "sensors.lidar.enabled=true", "duration_s=10")
 HELIDECK = (sys.executable, "-m", "helideck")
@@ -38,7 +39,7 @@ HELIDECK = (sys.executable, "-m", "helideck")
 
 def bare_pybullet() -> float:
     """Apply a force and a torque, step, and read pose and velocity. Like every case, in times real time."""
-    world, steps = bullet.connect(bullet.DIRECT), 40_000
+    world, steps = bullet.connect(bullet.DIRECT), 100_000
     bullet.setTimeStep(1.0 / RATE_HZ, world)
     shape = bullet.createCollisionShape(bullet.GEOM_SPHERE, physicsClientId=world)
     body = bullet.createMultiBody(1.0, shape, physicsClientId=world)
@@ -111,20 +112,24 @@ def show_speeds(peers: Path | None) -> None:
         "landing, logged": partial(helideck, "landing", log=True),
         "colour camera and lidar": partial(helideck, "hover", *OPTICS),
     }
-    for name in ("pyflyt", "pyflyt-camera", "rotorpy", "jsbsim") if peers else ():
-        cases[name] = partial(peer, peers_python(peers), name)
+    names = ("pyflyt", "pyflyt-camera", "rotorpy", "jsbsim") if peers else ()
+    slow_cases = {name: partial(peer, peers_python(peers), name) for name in names}
     speeds = defaultdict(list)
-    for _ in range(ROUNDS):
-        for name, case in cases.items():
+    for turn in range(ROUNDS):
+        for name, case in (cases | slow_cases if turn < SLOW_ROUNDS else cases).items():
             speeds[name].append(case())
-    speed = {name: median(values) for name, values in speeds.items()}
+
+    def ratio(faster: str, slower: str) -> float:
+        return median(map(truediv, speeds[faster], speeds[slower]))
+
     print("| case | times real time | µs a step | bare steps a step |\n| --- | --- | --- | --- |")
-    for name, value in speed.items():
-        print(f"| {name} | {value:.3g} | {1e6 / RATE_HZ / value:.1f} | {speed['bare PyBullet step'] / value:.1f} |")
+    for name, values in speeds.items():
+        speed = median(values)
+        print(f"| {name} | {speed:.3g} | {1e6 / RATE_HZ / speed:.1f} | {ratio('bare PyBullet step', name):.1f} |")
     for name in ("hover", "landing"):
-        print(f"The log adds {speed[name] / speed[f'{name}, logged'] - 1.0:.0%} to {name}.")
+        print(f"The log adds {ratio(name, f'{name}, logged') - 1.0:.0%} to {name}.")
     for ours, theirs in (("hover", "pyflyt"), ("colour camera and lidar", "pyflyt-camera")) if peers else ():
-        print(f"{ours} runs at {speed[ours] / speed[theirs]:.1f} times the speed of {theirs}.")
+        print(f"{ours} runs at {ratio(ours, theirs):.1f} times the speed of {theirs}.")
 
 
 def main() -> None:
@@ -136,7 +141,7 @@ def main() -> None:
     show_speeds(given.peers)
     brief = ("run", "hover", "--no-log", "--set=sensors.ir_camera.enabled=true", "--set=duration_s=0.5")
     for name, arguments in {"--help": ("--help",), "check": ("check", "landing"), "A warm start": brief}.items():
-        print(f"{name}: {median(command(*arguments)[0] for _ in range(ROUNDS)):.2f} s")
+        print(f"{name}: {median(command(*arguments)[0] for _ in range(SLOW_ROUNDS)):.2f} s")
     if given.quick:
         return
     with tempfile.TemporaryDirectory() as empty:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simulator.kernel import formula
+from simulator.kernel import formula, inner
 from simulator.state import Matrix, Struct, Vector
 from simulator.vectors import Array, Mat3, Vec3, put
 
@@ -29,25 +29,25 @@ class Update(Struct):
         )
 
 
-@formula
+@inner
 def clear(update: Update) -> None:
     update.H.fill(0.0)
     update.R.fill(0.0)
 
 
-@formula
+@inner
 def set_block(target: Array, row: int, column: int, block: Mat3) -> None:
     for j in range(3):
         target[row, column + j], target[row + 1, column + j], target[row + 2, column + j] = block[j]
 
 
-@formula
+@inner
 def add_diagonal(target: Array, start: int, values: Vec3) -> None:
     for i in range(3):
         target[start + i, start + i] += values[i]
 
 
-@formula
+@inner
 def trace(P: Array, start: int) -> float:
     """The summed variance of three consecutive states."""
     return float(P[start, start] + P[start + 1, start + 1] + P[start + 2, start + 2])
@@ -65,7 +65,7 @@ def set_residual(update: Update, residual: Vec3, variance: Vec3) -> None:
     add_diagonal(update.R, 0, variance)
 
 
-@formula
+@inner
 def couple(P: Array, to: int, source: int, gain: float) -> None:
     """Carry the covariance through `x[to] += gain * x[source]`. A sparse transition is a list of these."""
     variance = P[to, to] + gain * (2.0 * P[to, source] + gain * P[source, source])
@@ -91,7 +91,7 @@ def forget(P: Array, state: int, variance: float) -> None:
     P[state, state] = variance
 
 
-@formula
+@inner
 def transform(H: Array, P: Array, rows: int, HP: Array, HPH: Array) -> None:
     """Fill H P and H P Hᵀ."""
     for i in range(rows):
@@ -102,12 +102,11 @@ def transform(H: Array, P: Array, rows: int, HP: Array, HPH: Array) -> None:
         for k in range(i + 1):
             total = 0.0
             for j in range(len(P)):
-                if H[k, j] != 0.0:
-                    total += HP[i, j] * H[k, j]
+                total += HP[i, j] * H[k, j]
             HPH[i, k] = HPH[k, i] = total
 
 
-@formula
+@inner
 def _add_scaled(target: Array, source: Array, gain: float) -> None:
     for k in range(len(target)):
         target[k] += gain * source[k]

@@ -32,9 +32,11 @@ class Timeline:
             steps.insert(place, (t, step, arguments))
             self._sound = min(self._sound, place)
 
-    def catch_up(self) -> None:
-        """Bring the filter to the newest step."""
+    def catch_up(self) -> bool:
+        """Bring the filter to the newest step, and say whether that changed it."""
         steps, checkpoints = self._steps, self._checkpoints
+        if self._sound == len(steps):
+            return False
         if self._sound < self._applied:
             while checkpoints[-1][0] > self._sound:
                 checkpoints.pop()
@@ -47,9 +49,10 @@ class Timeline:
                 checkpoints.append((index, self._save()))
                 self._next_checkpoint = _checkpoint_after(t)
             step(*arguments)
-        if len(checkpoints) > 2.0 * MEMORY_S / _CHECKPOINT_S:
+        if steps[-1][0] - steps[0][0] > 2.0 * MEMORY_S:
             self._drop_the_old()
         self._applied = self._sound = len(steps)
+        return True
 
     def _drop_the_old(self) -> None:
         needed = bisect.bisect_left(self._steps, self._steps[-1][0] - MEMORY_S, key=_first)

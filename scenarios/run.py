@@ -11,6 +11,7 @@ from types import FrameType
 from scenarios.result import Result, write_result
 from scenarios.simulation import Simulation
 from simulator.errors import RunError
+from simulator.pacing import short_collections
 
 Driver = Callable[[Simulation], None]
 """Moves a simulation on a little. It is called until the run has an outcome."""
@@ -27,7 +28,7 @@ def run(simulation: Simulation, folder: Path | None = None, *, log: bool = True,
     """
     recorder = None
     try:
-        with _signals_abort(simulation):
+        with _signals_abort(simulation), short_collections():
             if folder is not None:
                 simulation.plan.save(folder)
             if folder is not None and log:

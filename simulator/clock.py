@@ -39,6 +39,7 @@ class Clock:
         step, t = self.step, self.t
         for periodic in self._tasks:
             if periodic.due <= step:
-                periodic.runs += 1
-                periodic.due = math.ceil(periodic.runs * periodic.steps_apart - 1e-6)
+                if periodic.steps_apart > 1.0:  # else it is always due
+                    periodic.runs += 1
+                    periodic.due = math.ceil(periodic.runs * periodic.steps_apart - 1e-6)
                 periodic.task(t)

@@ -7,7 +7,7 @@ camera C is right-down-forward.
 import math
 
 from simulator.kernel import formula
-from simulator.vectors import Mat3, Quat, Vec3, X, Y, Z, clamp, cross, norm
+from simulator.vectors import Mat3, Quat, Vec3, X, Y, Z, clamp, norm
 
 GRAVITY = 9.80665
 GRAVITY_N = Vec3(0.0, 0.0, GRAVITY)
@@ -27,10 +27,10 @@ def normalised(q: Quat) -> Quat:
 
 @formula
 def rotate(q_AB: Quat, v_B: Vec3) -> Vec3:
-    """The same vector, expressed in A."""
-    axis = Vec3(q_AB.x, q_AB.y, q_AB.z)
-    twist = cross(axis, v_B) * 2.0
-    return v_B + twist * q_AB.w + cross(axis, twist)
+    """The same vector, expressed in A: v + w t + u × t, with u the vector part and t = 2 u × v."""
+    (w, i, j, k), (x, y, z) = q_AB, v_B
+    a, b, c = 2.0 * (j * z - k * y), 2.0 * (k * x - i * z), 2.0 * (i * y - j * x)
+    return Vec3(x + a * w + (j * c - k * b), y + b * w + (k * a - i * c), z + c * w + (i * b - j * a))
 
 
 @formula

@@ -52,9 +52,10 @@ class Pacer:
 
 @contextmanager
 def short_collections() -> Iterator[None]:
-    """Hide all that exists so far from the garbage collector, whose pass over it takes dozens of ticks."""
-    gc.freeze()
+    """Put off the garbage collector's passes over old objects, each of which takes as long as thousands of steps."""
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, 1 << 30)
     try:
         yield
     finally:
-        gc.unfreeze()
+        gc.set_threshold(young, middle, old)

@@ -46,7 +46,7 @@ class Vehicle(ABC):
 
     @property
     def powered(self) -> bool:
-        return bool(self.commands.any())
+        return any(self.commands.tolist())
 
     def shape(self) -> Shape:
         feet = [Sphere(Vec3(*foot) - Z * FOOT_RADIUS_M, FOOT_RADIUS_M) for foot in self.sheet.gear.feet_m]

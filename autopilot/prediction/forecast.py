@@ -1,8 +1,8 @@
 """The forecast of the deck's heave rate, roll and pitch."""
 
 import math
-from collections import deque
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +17,8 @@ SAMPLE_S = 0.5
 HORIZON_S = 8.0
 QUIET_S = 3.0
 """How far ahead the deck must stay within its limits for the indicator to show."""
-_FIRST_S, _MEMORY_S = 18.0, 240.0
+_FIRST_S, _MOST_SAMPLES = 18.0, round(240.0 / SAMPLE_S)
+_ACROSS = np.linspace(0.0, 1.0, 7)
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,11 @@ class Forecast:
 
     def strain(self, start: float, end: float) -> float:
         """The largest share of its limit that any motion takes between two times, with 1σ added."""
-        worst = np.max((np.abs(self.mean) + self.sigma) / self.limits[:, None], axis=0)
-        return float(np.interp(np.linspace(start, end, 7), self.times, worst).max())
+        return max(np.interp(start + (end - start) * _ACROSS, self.times, self._strains).tolist())
+
+    @cached_property
+    def _strains(self) -> Array:
+        return np.max((np.abs(self.mean) + self.sigma) / self.limits[:, None], axis=0)
 
     @property
     def quiescent(self) -> bool:
@@ -50,7 +54,7 @@ class Predictor:
 
     def __init__(self, settings: PredictionSettings) -> None:
         self.limits = np.array([settings.heave_rate_mps, *np.radians([settings.roll_deg, settings.pitch_deg])])
-        self._samples: deque[Vec3] = deque(maxlen=round(_MEMORY_S / SAMPLE_S))
+        self._samples = np.empty((3, 0))
         self._slot, self._sum, self._count = 0, ZERO, 0
         self._forecast: Forecast | None = None
 
@@ -59,9 +63,9 @@ class Predictor:
         slot = math.floor(t / SAMPLE_S + 1e-6)
         if slot != self._slot:
             if slot > self._slot + 1:
-                self._samples.clear()  # a record with a hole in it would mislead
+                self._samples = self._samples[:, :0]  # a record with a hole in it would mislead
             elif self._count:
-                self._samples.append(self._sum / self._count)
+                self._samples = np.column_stack([self._samples, self._sum / self._count])[:, -_MOST_SAMPLES:]
             self._slot, self._sum, self._count, self._forecast = slot, ZERO, 0, None
         roll, pitch, _ = to_euler(estimate.q_ND)
         self._sum += Vec3(-estimate.v_ND.z, roll, pitch)
@@ -70,8 +74,8 @@ class Predictor:
     @property
     def forecast(self) -> Forecast | None:
         """None until it has watched the deck for long enough."""
-        if self._forecast is None and len(self._samples) * SAMPLE_S >= _FIRST_S:
-            history, steps = np.array(self._samples).T, round(HORIZON_S / SAMPLE_S)
+        if self._forecast is None and self._samples.shape[1] * SAMPLE_S >= _FIRST_S:
+            history, steps = self._samples, round(HORIZON_S / SAMPLE_S)
             mean, sigma = extrapolate(history, steps)
             self._forecast = Forecast(
                 times=(self._slot - 0.5 + np.arange(steps + 1)) * SAMPLE_S,

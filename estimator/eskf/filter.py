@@ -30,7 +30,7 @@ class Eskf(Estimator):
         self.state.flight_deck_low, self.state.flight_deck_high = map(Vec3, deck.x_m, deck.y_m, (0.0, 0.0))
         self._reflectors_D = np.pad(calibration.hull.layout.reflectors, ((0, 0), (0, 1)))
         self._beams_B = {name: laser_beams(getattr(sensors, name)) for name in ("laser", "laser_cone")}
-        self._estimate = Estimate()
+        self._estimate, self._t_published = Estimate(), -1.0
         self._timeline = Timeline(self._save, self._restore)
         self._antenna_B, self._antenna_D = Vec3(*sensors.gnss.at_m), Vec3(*calibration.hull.gnss_antenna_m)
         self._variances = {
@@ -65,8 +65,9 @@ class Eskf(Estimator):
             handler(reading)
 
     def estimate(self, t: float) -> Estimate:
-        self._timeline.catch_up()
-        publish(self.state, t, self._estimate)
+        if self._timeline.catch_up() or t != self._t_published:
+            self._t_published = t
+            publish(self.state, t, self._estimate)
         return self._estimate
 
     def _add(self, reading: Reading, step: Callable[..., None], *arguments: Any) -> None:

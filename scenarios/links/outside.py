@@ -14,7 +14,7 @@ from scenarios.plan import Plan
 from scenarios.simulation import Simulation
 from simulator.errors import RunError
 from simulator.kernel import loading_seconds
-from simulator.pacing import Pacer, short_collections
+from simulator.pacing import Pacer
 
 GLANCE_S = 0.05
 """The longest that anything blocks before it looks up to see whether the run was stopped."""
@@ -115,7 +115,6 @@ class Outside(Autopilot, ABC):
         if self.pacer:
             with self._starting_up():
                 rehearse(self.simulation.plan, lambda: self.simulation.outcome is not None)
-            self._held.enter_context(short_collections())
         self.connect()
 
     @contextmanager
