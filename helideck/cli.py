@@ -19,9 +19,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _module in pkgutil.iter_modules(commands.__path__):
-    for _name, _command in getattr(
-        importlib.import_module(f"{commands.__name__}.{_module.name}"), "COMMANDS", {}
-    ).items():
+    _imported = importlib.import_module(f"{commands.__name__}.{_module.name}")
+    for _name, _command in getattr(_imported, "COMMANDS", {}).items():
         app.command(_name)(_command)
 
 

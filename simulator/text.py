@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import logging
 import re
 import stat
 from collections.abc import Iterable
@@ -18,6 +19,8 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark begins with tha
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_NOT_WESTERN = re.compile("[\udc80-\udcff]{3}")  # no Western word has three such letters in a row
+_LOG = logging.getLogger("helideck")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -34,7 +37,11 @@ def read_text(path: Path, *, limit_bytes: int = LIMIT_BYTES) -> str:
                 f"{path}: is binary, or {wide.upper()} text that is damaged at byte {error.start}; "
                 "save it as UTF-8 text"
             ) from None
-        text = _NOT_UTF8.sub(_from_code_page, data.decode("utf-8", errors="surrogateescape"))
+        escaped = data.decode("utf-8", errors="surrogateescape")
+        text = _NOT_UTF8.sub(_from_code_page, escaped)
+        if (word := _NOT_WESTERN.search(escaped)) and "\0" not in text:
+            line = escaped.count("\n", 0, word.start()) + 1
+            _LOG.warning(f"{path}: line {line}: read as Windows-1252, which garbles other alphabets; save it as UTF-8")
     if "\0" in text or _CONTROL.search(text, 0, 4096):
         raise InputError(f"{path}: is binary, not text; save it as UTF-8 text (from a spreadsheet, as CSV)")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.

@@ -70,3 +70,10 @@ def test_any_bytes_give_clean_text_or_an_input_error(path, data):
 def test_nearest_finds_a_typo_in_any_case_and_nothing_else():
     assert nearest("SATE", ["heading", "State"]) == "State"
     assert nearest("rotor", ["heading", "State"]) is None
+
+
+def test_a_code_page_that_cannot_be_western_is_read_with_a_warning(path, caplog):
+    path.write_bytes('name = "Größe, 5°"\n'.encode("cp1252"))
+    assert read_text(path) == 'name = "Größe, 5°"\n' and not caplog.text
+    path.write_bytes('seed = 3\nname = "Шторм"\n'.encode("cp1251"))
+    assert read_text(path).startswith("seed = 3\n") and "line 2: read as Windows-1252" in caplog.text
