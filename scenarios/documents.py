@@ -75,6 +75,8 @@ def validate(model: type[Model], document: Document, source_of: Callable[[Key], 
     except ValidationError as error:
         lines = [f"{source_of(detail['loc'])}: {_explain(model, detail)}" for detail in error.errors()]
         raise InputError("\n".join(list(dict.fromkeys(lines))[:10])) from error
+    except ArithmeticError as error:
+        raise InputError(f"{source_of(())}: a figure is too near zero, or too large, to compute with") from error
 
 
 def dotted(key: Key) -> str:

@@ -28,7 +28,7 @@ def read_wake(path: Path) -> WakeTable:
     speed, direction = table.column("wind_speed", "m/s"), table.column("wind_from", "deg")
     flow = np.column_stack([table.column(name, "m/s") for name in "uvw"])
     sigma = table.column("turbulence", "m/s") if table.find("turbulence") else np.zeros(len(table))
-    for wrong, complaint in ((speed <= 0.0, "wind_speed must be above 0"), (sigma < 0.0, "turbulence is below 0")):
+    for wrong, complaint in ((speed < 0.1, "wind_speed is below 0.1"), (sigma < 0.0, "turbulence is below 0")):
         if wrong.any():
             raise InputError(f"{path}: line {table.lines[wrong.argmax()]}: {complaint}")
     direction = np.pi - (np.pi - direction) % (2.0 * np.pi)

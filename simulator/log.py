@@ -3,12 +3,14 @@
 import struct
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from mcap.exceptions import McapError
-from mcap.records import Channel, Message, Metadata, Schema
+from mcap.records import Channel, DataEnd, Message, Metadata, Schema
 from mcap.stream_reader import StreamReader
+from mcap.writer import MCAP0_MAGIC
 from zstandard import ZstdError
 
 from simulator.cdr import Layout, types
@@ -92,8 +94,13 @@ class LogReader:
     def _records(self) -> Iterator[Any]:
         try:
             with self.path.open("rb") as file:
-                yield from StreamReader(file).records
-        except (McapError, ZstdError, struct.error):  # the cut
-            return
+                try:
+                    records = StreamReader(file, validate_crcs=True).records
+                    yield from takewhile(lambda record: not isinstance(record, DataEnd), records)
+                except (McapError, ZstdError, ValueError, MemoryError, OverflowError, struct.error) as error:
+                    reached = file.tell()
+                    file.seek(max(0, self.path.stat().st_size - len(MCAP0_MAGIC)))
+                    if file.read() == MCAP0_MAGIC:  # It was closed, so this is not the place where it was cut short.
+                        raise InputError(f"{self.path}: the log is damaged before byte {reached:,}") from error
         except OSError as error:
             raise InputError(f"{self.path}: {error.strerror}") from error
