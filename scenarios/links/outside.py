@@ -18,6 +18,7 @@ from simulator.pacing import Pacer
 
 GLANCE_S = 0.05
 """The longest that anything blocks before it looks up to see whether the run was stopped."""
+_DYING_S = 0.5
 _REHEARSAL_S, _PARKED_REHEARSAL_S = 120.0, 2.0
 
 
@@ -109,7 +110,12 @@ class Outside(Autopilot, ABC):
                 return
             if self.pacer and (slip := self.pacer.wait(t)):
                 self.note(f"fell {slip:.2f} s behind the wall clock; this computer is too busy")
-            self.exchange(t)
+            try:
+                self.exchange(t)
+            except LinkLost:
+                if self._program:  # If it is ending, its last words say more than its socket does.
+                    self._program.check(_DYING_S)
+                raise
 
     def _begin(self) -> None:
         if self.pacer:

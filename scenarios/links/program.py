@@ -53,7 +53,10 @@ class Program:
             self._folder.cleanup()
             raise RunError(f"cannot start {binary}: {error.strerror}") from error
 
-    def check(self) -> None:
+    def check(self, seconds: float = 0.0) -> None:
+        """Raise RunError if it has ended, or ends within a time."""
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
         if (status := self._process.poll()) is not None:
             lines = self._console.read_text(encoding="utf-8", errors="replace").splitlines()[-_LAST_LINES:]
             words = " / ".join(filter(None, map(printable, lines))) or "nothing"

@@ -77,6 +77,15 @@ def test_a_binary_that_dies_is_quoted_and_its_console_is_kept(fly, free_port, sc
     assert "FRAME_TYPE 1\n" in (tmp_path / "autopilot.txt").read_text()
 
 
+def test_a_binary_that_dies_once_it_is_linked_is_quoted_too(fly, free_port, script):
+    changes = ("autopilot.kind=ardupilot", f"autopilot.port={(port := free_port())}", "autopilot.timeout_s=0.1")
+    packet = (18458).to_bytes(2, "little") + (1200).to_bytes(2, "little") + bytes(36)
+    call = f"import socket\nsocket.socket(type=socket.SOCK_DGRAM).sendto({packet!r}, ('127.0.0.1', {port}))"
+    binary = script(f"{call}\ntime.sleep(0.15)\nsys.exit('out of memory')")
+    flight = fly(nobody, *changes, autopilot=starting(binary, load("parked", changes).scenario.autopilot))
+    assert "stand-in ended with status 1" in flight.result.reason and "out of memory" in flight.result.reason
+
+
 @pytest.mark.parametrize(
     ("stop", "then", "status"),
     [
