@@ -87,6 +87,10 @@ class Kinematic:
         numbers = reckon(self._strapdown, t, p_BP)
         return Motion(Vec3(*numbers[:3]), Quat(*numbers[3:7]), Vec3(*numbers[7:]))
 
+    def antenna_at(self, t: float) -> Vec3:
+        """The point whose place GNSS gives, and so the one about which an error of attitude swings the rest."""
+        return self.at(t, self._antenna_B).p_NB
+
     def increment(self, start: float, end: float) -> tuple[Quat, Vec3, Vec3]:
         """How the body turned, and how its acceleration moved it and sped it up, in its own frame at the start."""
         a, b = self.at(start), self.at(end)

@@ -13,6 +13,7 @@ from simulator.vectors import Array, Vec3, flat
 
 RATE_HZ = 50.0
 _WEIGHING_S = 0.5  # the weights change slowly
+_TYPICAL_RATES = np.array([0.3, 0.3, 0.5, 0.03, 0.02, 0.005])  # of a ship in a seaway, in m/s and rad/s
 # Table 5.1: a third-order elliptic low-pass filter for that rate, 3 dB down at 3.5 Hz.
 NUMERATOR = np.array([0.03503846221, -0.0059717365, -0.0059717365, 0.03503846222])
 DENOMINATOR = np.array([1.0, -2.194803315, 1.712822222, -0.459885455])
@@ -70,12 +71,13 @@ class ShipEstimate:
         J = np.hstack([np.eye(6, 3), swing(arm_N)])
         # The vehicle's own errors change too slowly for the filter to take any of them out.
         seen = J @ deck.covariance @ J.T * self._noise_share + _own_error(self._vehicle, t, deck.p_ND + arm_N)
+        seen += np.diag(np.square(_TYPICAL_RATES * Elliptic.DELAY_S))  # and it lags the waves
         return seen @ np.linalg.inv(seen + _own_error(ship, t, ship.at(t, self._p_DS).p_NB))
 
 
 def _own_error(body: Kinematic, t: float, p_NS: Vec3) -> Array:
     """What the errors of a body's own estimate do to a pose that is reckoned from it."""
-    by_turn = swing(p_NS - body.at(t).p_NB)
+    by_turn = swing(p_NS - body.antenna_at(t))
     covariance = by_turn @ body.attitude_covariance @ by_turn.T
     covariance[:3, :3] += body.position_covariance(t)
     return covariance

@@ -36,8 +36,11 @@ def test_beacon_ekf_can_be_flown_on_and_is_scored_in_the_level_frame(simulate):
 
 
 def test_weighted_mean_is_honest_on_suite_c1(simulate):
-    metrics = run(simulate("sensor-suites", "duration_s=7")).metrics
+    steady = [f"sensors.{gnss}.{key}=[0,0,0]" for gnss in ("gnss", "ship_gnss") for key in ("bias_m", "walk_mps_rthz")]
+    metrics = run(simulate("sensor-suites", "duration_s=7", *steady)).metrics
     assert_good(metrics, "weighted-mean", 0.03, 0.2)
+    # Two antennas 9 m apart give the ship's heading far better than either magnetometer's 1°.
+    assert metrics["weighted-mean.ship_attitude_rmse_deg"] < 0.5
     assert 1.0 < metrics["weighted-mean.observability_index"] < 10.0
 
 
