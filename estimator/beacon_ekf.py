@@ -12,6 +12,7 @@ import numpy as np
 from estimator.estimate import Estimate, Estimator
 from estimator.gaussian import FIRST_LIVELINESS, correction, drift, livelier
 from estimator.kinematic import Kinematic, place_deck
+from estimator.lamp_heading import LampHeading
 from estimator.rotations import as_vec3, rotation_matrix
 from estimator.timeline import MEMORY_S, Timeline
 from sensors.calibration import Calibration
@@ -70,6 +71,7 @@ class BeaconEkf(Estimator):
         self._x, self._P = np.zeros(STATES), np.zeros((STATES, STATES))
         self._t, self._t_seen, self._t_heading, self._sightings = math.nan, -math.inf, -math.inf, 0
         self._liveliness, self._unmodelled = FIRST_LIVELINESS[:3], np.zeros((3, 3))
+        self._aligned = LampHeading()
         self._q_NB = LEVEL  # as the INS had it at the filter's time
         hull, self._sway2 = calibration.hull, _FIRST_SWAY_MPS**2
         self._roll_per_mps = _ROLL_SHARE * hull.roll_period_s / (math.tau * -hull.spot_m[2])
@@ -99,12 +101,10 @@ class BeaconEkf(Estimator):
             x, P = self.predicted(t)
             p_NB, q_NB, v_NB = self._ins.describe(t, estimate)
             covariance = np.zeros((6, 6))
-            covariance[:3, :3], covariance[3:, 3:] = (
-                P[RELATIVE, RELATIVE] + self._unmodelled,
-                self._ins.attitude_covariance,
-            )
-            covariance[5, 5] += P[YAW, YAW] + self.calibration.sensors.ship_compass.error.bias[0] ** 2
-            place_deck(estimate, p_NB + as_vec3(x[RELATIVE]), from_heading(x[YAW]), covariance)
+            covariance[:3, :3] = P[RELATIVE, RELATIVE] + self._unmodelled
+            covariance[3:5, 3:5] = self._ins.attitude_covariance[:2, :2]
+            covariance[5, 5] = P[YAW, YAW] + self._aligned.variance
+            place_deck(estimate, p_NB + as_vec3(x[RELATIVE]), from_heading(x[YAW] + self._aligned.offset), covariance)
             estimate.v_ND = v_NB + as_vec3(x[SHIP_VELOCITY]) - rotate(q_NB, as_vec3(x[BODY_VELOCITY]))
         return estimate
 
@@ -176,8 +176,8 @@ class BeaconEkf(Estimator):
         lens, q_NB, dt = self._lens, self._q_NB, self._t - self._t_seen
         red, green = (unit(rotate(q_NB * lens.q_BC, ray(lens, u, v))) for u, v in lamps.rows.tolist())
         rms_roll = min(self._roll_per_mps * math.sqrt(self._sway2), 0.2)
-        rolls = (0.0, rms_roll, -rms_roll)
-        baselines = (rotate(from_euler(Vec3(roll, 0.0, self._x[YAW])), Y * self._spacing) for roll in rolls)
+        rolls, yaw = (0.0, rms_roll, -rms_roll), self._x[YAW] + self._aligned.offset
+        baselines = [rotate(from_euler(Vec3(roll, 0.0, yaw)), Y * self._spacing) for roll in rolls]
         reach_N, *if_rolled = (np.array(midpoint(red, green, baseline)) for baseline in baselines)
         # A roll changes too slowly to be averaged out, so what it does is kept out of the filter and added after.
         self._unmodelled = _spread(np.transpose(if_rolled - reach_N), np.full(2, math.sqrt(0.5)))
@@ -191,11 +191,24 @@ class BeaconEkf(Estimator):
         if change is not None:
             self._t_seen, self._sightings = self._t, self._sightings + 1
             if self._sightings > 3:
+                self._aligned = self._aligned.after(red, green, unit(baselines[0]), rms_roll, dt)
                 self._liveliness = livelier(self._liveliness, change[SHIP_VELOCITY], dt)
                 sway = rotate_back(from_heading(self._x[YAW]), as_vec3(self._x[SHIP_VELOCITY])).y
                 self._sway2 += (sway**2 - self._sway2) * dt / _SWAY_S
 
-    _SAVED = ("_x", "_P", "_t", "_q_NB", "_t_seen", "_t_heading", "_sightings", "_liveliness", "_sway2", "_unmodelled")
+    _SAVED = (
+        "_x",
+        "_P",
+        "_t",
+        "_q_NB",
+        "_t_seen",
+        "_t_heading",
+        "_sightings",
+        "_liveliness",
+        "_sway2",
+        "_unmodelled",
+        "_aligned",
+    )
 
     def _save(self) -> dict[str, Any]:
         """No step changes an array in place, so none need be copied."""
