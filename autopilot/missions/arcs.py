@@ -13,8 +13,8 @@ from simulator.frames import wrapped
 from simulator.vectors import Vec3, clamp
 
 _FURTHEST = math.radians(110.0)  # from dead astern: any further, and the line would near the hangar
-_MARGIN = math.radians(1.0)  # at each end, for the error in the wind's direction
-_OVERRUN = math.radians(4.0)
+_MARGIN = math.radians(3.0)  # at each end, for the error in the wind's direction
+_OVERRUN = _MARGIN + math.radians(3.0)
 
 
 def outward(bearing: float) -> Vec3:
