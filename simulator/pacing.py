@@ -7,6 +7,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _GIVE_UP_S = 0.25
+_WAKING_S = 0.005
+
+
+def sleep_exactly(seconds: float) -> None:
+    """Watch the clock for the last milliseconds: an idle core of a virtual machine can take that long to wake."""
+    end = time.perf_counter() + seconds
+    if seconds > _WAKING_S:
+        time.sleep(seconds - _WAKING_S)
+    while time.perf_counter() < end:
+        pass
 
 
 class Pacer:
@@ -16,7 +26,10 @@ class Pacer:
     """
 
     def __init__(
-        self, period: float, now: Callable[[], float] = time.perf_counter, sleep: Callable[[float], None] = time.sleep
+        self,
+        period: float,
+        now: Callable[[], float] = time.perf_counter,
+        sleep: Callable[[float], None] = sleep_exactly,
     ) -> None:
         self._period, self._now, self._sleep = period, now, sleep
         self._zero: float | None = None

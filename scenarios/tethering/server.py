@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -55,7 +56,7 @@ class ReelServer(ThreadingHTTPServer):
 def serving(scenario: Scenario, port: int, drive: Driver) -> Iterator[Driver]:
     """Listen on loopback, and give a driver that keeps to the wall clock, so that a client can keep up."""
     with ReelServer(scenario, port) as server:
-        pacer = Pacer(_EXCHANGE_S)
+        pacer = Pacer(_EXCHANGE_S, sleep=time.sleep)
 
         def drive_and_serve(simulation: Simulation) -> None:
             if server.state is None:
