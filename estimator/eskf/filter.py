@@ -70,66 +70,65 @@ class Eskf(Estimator):
             publish(self.state, t, self._estimate)
         return self._estimate
 
-    def _add(self, reading: Reading, step: Callable[..., None], *arguments: Any) -> None:
-        self._timeline.add(reading.t_sample, step, self.state, reading.t_sample, *arguments)
+    def _add(self, t: float, update: Callable[..., None], *arguments: Any) -> None:
+        self._timeline.add(t, updates.measure, update, self.state, t, *arguments)
 
     def _inertial(self, reading: Inertial) -> None:
         self._timeline.add(reading.t_sample, on_inertial, self.state, reading.t_sample, reading.f_B, reading.w_NB_B)
 
     def _magnetic(self, reading: Magnetic) -> None:
         field_N = self.calibration.earth.field_N
-        self._add(reading, updates.on_magnetic, reading.field_B, field_N, self._variances["magnetic"])
+        self._add(reading.t_sample, updates.on_magnetic, reading.field_B, field_N, self._variances["magnetic"])
 
     def _pressure(self, reading: Pressure) -> None:
         variance = self._variances["pressure"].x / PASCALS_PER_M**2
-        self._add(reading, updates.on_altitude, altitude_at(reading.pascals), variance)
+        self._add(reading.t_sample, updates.on_altitude, altitude_at(reading.pascals), variance)
 
     def _fix(self, fix: Fix) -> None:
-        self._add(fix, updates.on_position, self._place(fix), self._antenna_B, self._variances["position"])
+        self._add(fix.t_sample, updates.on_position, self._place(fix), self._antenna_B, self._variances["position"])
 
     def _velocity(self, reading: Velocity) -> None:
-        self._add(reading, updates.on_velocity, reading.v_N, self._antenna_B, self._variances["velocity"])
+        self._add(reading.t_sample, updates.on_velocity, reading.v_N, self._antenna_B, self._variances["velocity"])
 
     def _ship_fix(self, fix: Fix) -> None:
         receiver = self.calibration.sensors.ship_gnss
         bias, walk = Vec3(*receiver.bias_m), Vec3(*receiver.walk_mps_rthz)
         variance = times(bias, bias) + times(walk, walk) * fix.t_sample + self._variances["position"]
-        self._add(fix, updates.on_ship_position, self._place(fix), self._antenna_D, variance)
+        self._add(fix.t_sample, updates.on_ship_position, self._place(fix), self._antenna_D, variance)
 
     def _ship_velocity(self, reading: Velocity) -> None:
-        self._add(reading, updates.on_ship_velocity, reading.v_N, self._antenna_D, self._variances["ship velocity"])
+        self._add(
+            reading.t_sample, updates.on_ship_velocity, reading.v_N, self._antenna_D, self._variances["ship velocity"]
+        )
 
     def _heading(self, reading: Heading) -> None:
-        self._add(reading, updates.on_ship_heading, reading.yaw, self._variances["heading"].x)
+        self._add(reading.t_sample, updates.on_ship_heading, reading.yaw, self._variances["heading"].x)
 
     def _baseline(self, reading: Baseline) -> None:
         variance = self._variances["baseline"]
-        self._add(reading, updates.on_baseline, reading.r_N, self._antenna_B, self._antenna_D, variance)
+        self._add(reading.t_sample, updates.on_baseline, reading.r_N, self._antenna_B, self._antenna_D, variance)
 
     def _sighting(self, seen: Sighting) -> None:
-        self._add(seen, updates.on_sighting, seen.p_CA, seen.q_CD, seen.covariance, seen.p_DA, seen.p_BC, seen.q_BC)
+        pose = (seen.p_CA, seen.q_CD, seen.covariance)
+        self._add(seen.t_sample, updates.on_sighting, *pose, seen.p_DA, seen.p_BC, seen.q_BC)
 
     def _ranges(self, ranges: Ranges) -> None:
         laser, reaches_B = getattr(self.calibration.sensors, ranges.sensor), self._beams_B[ranges.sensor] * ranges.rows
         variance = max(laser.noise_m, 1e-3) ** 2
-        self._add(ranges, updates.on_echoes, Vec3(*laser.at_m), reaches_B, laser.divergence_rad, variance)
+        self._add(ranges.t_sample, updates.on_echoes, Vec3(*laser.at_m), reaches_B, laser.divergence_rad, variance)
 
     def _landmarks(self, landmarks: Landmarks) -> None:
         """Each point is applied at its own time, which undoes the motion during the sweep."""
-        seen, state = list(each_landmark(landmarks)), self.state
+        seen = list(each_landmark(landmarks))
         discs = [each for each in seen if each.reflector != PATCH]
         if len(discs) == len(self._reflectors_D):
             t = min(disc.t for disc in discs)
-            self._timeline.add(
-                t, updates.on_glimpse, state, t, *align(self._reflectors_D, np.array([d.p_B for d in discs]))
-            )
+            self._add(t, updates.on_glimpse, *align(self._reflectors_D, np.array([d.p_B for d in discs])))
         for reflector, t, p_B, covariance in seen:
             if reflector == PATCH:
-                self._timeline.add(t, updates.on_echoes, state, t, ZERO, np.array([p_B]), 0.0, covariance[0, 0])
+                self._add(t, updates.on_echoes, ZERO, np.array([p_B]), 0.0, covariance[0, 0])
             else:
-                self._timeline.add(
-                    t, updates.on_landmark, state, t, p_B, covariance, Vec3(*self._reflectors_D[reflector])
-                )
+                self._add(t, updates.on_landmark, p_B, covariance, Vec3(*self._reflectors_D[reflector]))
 
     def _place(self, fix: Fix) -> Vec3:
         return self.calibration.earth.local(fix.latitude_deg, fix.longitude_deg, fix.altitude)

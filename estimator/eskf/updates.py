@@ -5,6 +5,8 @@ filter that is wrong, and the states in question are forgotten.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 from estimator.eskf.models import (
     altitude,
@@ -32,13 +34,18 @@ _PATIENCE_S = 2.0
 _LOCATED_M = 4.0  # how well the deck's place must be known to linearise on it
 
 
-@formula
-def _reach(state: Filter, t: float) -> bool:
-    """Bring the filter to a measurement's time, if it has started."""
+def measure(update: Callable[..., None], state: Filter, t: float, *arguments: Any) -> None:
+    """Bring the filter to a measurement's time, and then call one of the updates below."""
+    _reach(state, t)
+    update(state, t, *arguments)
+
+
+@kernel
+def _reach(state: Filter, t: float) -> None:
+    """A kernel of its own, since compiling it into every update would take seconds."""
     if state.started:
         advance(state, t)
         advance_covariance(state)
-    return state.started
 
 
 @formula
@@ -71,7 +78,7 @@ def _start(state: Filter, t: float, field_B: Vec3, field_N: Vec3) -> None:
 
 @kernel
 def on_magnetic(state: Filter, t: float, field_B: Vec3, field_N: Vec3, variance: Vec3) -> None:
-    if _reach(state, t):
+    if state.started:
         magnetic(state, field_B, field_N, variance)
         if _apply(state, 3, trace(state.P, ATTITUDE)):
             state.t_magnetic = t
@@ -83,21 +90,21 @@ def on_magnetic(state: Filter, t: float, field_B: Vec3, field_N: Vec3, variance:
 
 @kernel
 def on_altitude(state: Filter, t: float, height: float, variance: float) -> None:
-    if _reach(state, t):
+    if state.started:
         altitude(state, height, variance)
         _apply(state, 1, 0.0)
 
 
 @kernel
 def on_position(state: Filter, t: float, p_N: Vec3, antenna_B: Vec3, variance: Vec3) -> None:
-    if _reach(state, t):
+    if state.started:
         position(state, p_N, antenna_B, variance)
         _apply(state, 3, 0.0)
 
 
 @kernel
 def on_velocity(state: Filter, t: float, v_N: Vec3, antenna_B: Vec3, variance: Vec3) -> None:
-    if _reach(state, t):
+    if state.started:
         velocity(state, v_N, antenna_B, variance)
         if _apply(state, 3, 0.0):
             state.t_velocity = t
@@ -109,14 +116,14 @@ def on_velocity(state: Filter, t: float, v_N: Vec3, antenna_B: Vec3, variance: V
 @kernel
 def on_ship_position(state: Filter, t: float, p_N: Vec3, antenna_D: Vec3, variance: Vec3) -> None:
     """Its error drifts and has no state here, so it serves only to find the ship when nothing else has."""
-    if state.has_heading and _reach(state, t) and trace(state.P, DECK) > 4.0 * sum(variance):
+    if state.has_heading and trace(state.P, DECK) > 4.0 * sum(variance):
         ship_position(state, p_N, antenna_D, variance)
         _apply(state, 3, 0.0)
 
 
 @kernel
 def on_ship_velocity(state: Filter, t: float, v_N: Vec3, antenna_D: Vec3, variance: Vec3) -> None:
-    if state.has_heading and _reach(state, t):
+    if state.has_heading:
         ship_velocity(state, v_N, antenna_D, variance)
         if _apply(state, 3, 0.0):
             state.t_deck_velocity = t
@@ -126,7 +133,7 @@ def on_ship_velocity(state: Filter, t: float, v_N: Vec3, antenna_D: Vec3, varian
 
 @kernel
 def on_ship_heading(state: Filter, t: float, yaw: float, variance: float) -> None:
-    if not _reach(state, t):
+    if not state.started:
         return
     if not state.has_heading or t - max(state.t_heading, state.t_sighted) > _PATIENCE_S:
         state.x[DECK_ANGLES + 2], state.has_heading = yaw, True
@@ -138,7 +145,7 @@ def on_ship_heading(state: Filter, t: float, yaw: float, variance: float) -> Non
 
 @kernel
 def on_baseline(state: Filter, t: float, r_N: Vec3, antenna_B: Vec3, antenna_D: Vec3, variance: Vec3) -> None:
-    if state.has_heading and _reach(state, t):
+    if state.has_heading:
         baseline(state, r_N, antenna_B, antenna_D, variance)
         if _apply(state, 3, 0.0):
             state.t_located = t
@@ -151,7 +158,7 @@ def on_baseline(state: Filter, t: float, r_N: Vec3, antenna_B: Vec3, antenna_D: 
 def on_sighting(
     state: Filter, t: float, p_CA: Vec3, q_CD: Quat, covariance: Array, p_DA: Vec3, p_BC: Vec3, q_BC: Quat
 ) -> None:
-    if not _reach(state, t):
+    if not state.started:
         return
     lost = t - state.t_located > _PATIENCE_S
     if not _is_located(state):
@@ -169,13 +176,13 @@ def on_sighting(
 @kernel
 def on_glimpse(state: Filter, t: float, p_BD: Vec3, q_BD: Quat) -> None:
     """A rough pose of the deck, which serves only to find it, or to find it again."""
-    if _reach(state, t) and (not _is_located(state) or t - state.t_sighted > _PATIENCE_S):
+    if state.started and (not _is_located(state) or t - state.t_sighted > _PATIENCE_S):
         _start_deck(state, p_BD, q_BD, ZERO, ZERO, LEVEL)
 
 
 @kernel
 def on_landmark(state: Filter, t: float, p_BA: Vec3, covariance: Array, p_DA: Vec3) -> None:
-    if _reach(state, t) and _is_located(state):
+    if _is_located(state):
         landmark(state, p_BA, p_DA, ZERO, LEVEL)
         for i in range(3):
             for j in range(3):
@@ -187,7 +194,7 @@ def on_landmark(state: Filter, t: float, p_BA: Vec3, covariance: Array, p_DA: Ve
 @kernel
 def on_echoes(state: Filter, t: float, origin_B: Vec3, reaches_B: Array, divergence: float, variance: float) -> None:
     """Beams that ended on something. Only those that surely ended on the flight deck are used."""
-    if not (_reach(state, t) and _is_located(state)):
+    if not _is_located(state):
         return
     margin = 0.2 + 2.0 * math.sqrt(difference_trace(state.P, POSITION, DECK))
     low, high = state.flight_deck_low, state.flight_deck_high
