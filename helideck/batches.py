@@ -1,10 +1,9 @@
 """Many runs as a person at a terminal sees them: progress, a line for each verdict, and a clean stop."""
 
-import signal
 import time
 from collections import Counter
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 
 from rich.console import Console
@@ -18,6 +17,7 @@ from scenarios.batch.suite import Verdict
 from scenarios.batch.sweep import Sweep
 from scenarios.batch.worker import SETUPS
 from simulator.errors import InputError, RunError
+from simulator.stopping import on_stop_signals
 
 console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
 
@@ -43,11 +43,11 @@ def show_verdicts(coming: Generator[Verdict]) -> list[Verdict]:
             console.print(f"          {line}")
 
     try:
-        with _sigterm_interrupts(), closing(coming):
+        with on_stop_signals(_interrupt), closing(coming):
             for verdict in coming:
                 show(verdict)
     except KeyboardInterrupt as stop:
-        show(Verdict("helideck test", "interrupted", "broken", f"{_cause(stop)} before all scenarios had run"))
+        show(Verdict("helideck test", "interrupted", "broken", f"{stop} before all scenarios had run"))
     console.print(", ".join(f"{count} {status}" for status, count in Counter(v.status for v in verdicts).items()))
     return verdicts
 
@@ -59,14 +59,14 @@ def run_sweep(sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None,
     if cluster is not None and SETUPS:
         raise InputError("--plugin works with local processes, and is not sent to a --cluster")
     try:
-        with _sigterm_interrupts():
+        with on_stop_signals(_interrupt):
             journal = Journal(folder, sweep, overwrite=overwrite)
             try:
                 _fill(journal, jobs, cluster)
             finally:
                 journal.write_table()
     except (KeyboardInterrupt, OSError, RunError) as error:
-        cause = f"cannot write to {folder}: {error.strerror}" if isinstance(error, OSError) else _cause(error)
+        cause = f"cannot write to {folder}: {error.strerror}" if isinstance(error, OSError) else str(error)
         raise RunError(f"{cause}\nThe finished runs are kept in {folder}; the same command resumes.") from error
     return journal
 
@@ -91,17 +91,5 @@ def _fill(journal: Journal, jobs: int | None, cluster: str | None) -> None:
                 console.print(f"{done}/{total} runs, {failed} failed")
 
 
-@contextmanager
-def _sigterm_interrupts() -> Iterator[None]:
-    def interrupt(number: int, frame: object) -> None:
-        raise KeyboardInterrupt("stopped by SIGTERM")
-
-    before = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
-
-
-def _cause(error: BaseException) -> str:
-    return str(error) or "stopped by SIGINT"
+def _interrupt(reason: str) -> None:
+    raise KeyboardInterrupt(reason)

@@ -1,17 +1,15 @@
 """Take a simulation to its end, and leave a folder that is whole however it ends."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from types import FrameType
 
 from scenarios.result import Result, write_result
 from scenarios.simulation import Simulation
 from simulator.errors import RunError
 from simulator.pacing import short_collections
+from simulator.stopping import on_stop_signals
 
 Driver = Callable[[Simulation], None]
 """Moves a simulation on a little. It is called until the run has an outcome."""
@@ -28,7 +26,7 @@ def run(simulation: Simulation, folder: Path | None = None, *, log: bool = True,
     """
     recorder = None
     try:
-        with _signals_abort(simulation), short_collections():
+        with on_stop_signals(partial(_stop, simulation)), short_collections():
             if folder is not None:
                 simulation.plan.save(folder)
             if folder is not None and log:
@@ -74,24 +72,11 @@ def _store(result: Result, folder: Path) -> None:
         raise RunError(f"cannot write {folder / 'result.json'}: {error.strerror}") from error
 
 
-@contextmanager
-def _signals_abort(simulation: Simulation) -> Iterator[None]:
+def _stop(simulation: Simulation, reason: str) -> None:
     """Ctrl-C and SIGTERM end the run between two steps, and so never in the middle of a write.
 
     Whatever waits inside a step should give up once `simulation.outcome` is set. A second signal interrupts it.
     """
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def stop(number: int, frame: FrameType | None) -> None:
-        if simulation.outcome == "aborted":
-            raise KeyboardInterrupt
-        simulation.outcome, simulation.reason = "aborted", f"stopped by {signal.Signals(number).name}"
-
-    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+    if simulation.outcome == "aborted":
+        raise KeyboardInterrupt
+    simulation.outcome, simulation.reason = "aborted", reason
