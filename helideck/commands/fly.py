@@ -20,6 +20,7 @@ from helideck.commands.options import (
     ScenarioName,
     Seed,
 )
+from scenarios.live.tools import Live
 from simulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,13 +41,12 @@ def fly(
     plugins: Plugins = None,
     binary: Binary = None,
     live: LiveTools = None,
-    live_host: LiveHost = "127.0.0.1",
-    live_port: LivePort = 8765,
+    live_host: LiveHost = Live.host,
+    live_port: LivePort = Live.port,
 ) -> None:
     """Fly by hand in a window; try `manual`, `landing` or `wake-survey`. The scenario.toml left repeats it."""
     from helideck.viewer.drawing.display import open_window
     from helideck.viewer.flying.controls import FLYING, SURVEYING
-    from scenarios.live.tools import Live
     from scenarios.parts.autopilots import attach, starting
 
     plan = by_hand(scenario, changes or (), seed)

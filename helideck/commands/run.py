@@ -17,6 +17,7 @@ from helideck.commands.options import (
     ScenarioName,
     Seed,
 )
+from scenarios.live.tools import Live
 
 
 def run(
@@ -33,14 +34,13 @@ def run(
     ] = None,
     binary: Binary = None,
     live: LiveTools = None,
-    live_host: LiveHost = "127.0.0.1",
-    live_port: LivePort = 8765,
+    live_host: LiveHost = Live.host,
+    live_port: LivePort = Live.port,
     live_speed: Annotated[
         float | None, typer.Option(metavar="X", help="Hold a live run to X times real time; 0 is no limit.")
     ] = None,
 ) -> None:
     """Run a scenario, and leave its result, its log and a report."""
-    from scenarios.live.tools import Live
     from scenarios.loading.plan import load
 
     plan = load(scenario, changes or (), seed)

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from ipaddress import IPv4Address
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
-from scenarios.loading.schema import Scenario
 from simulator.errors import InputError
 from simulator.extras import require
+
+if TYPE_CHECKING:  # `--help` reads the defaults here, and does without the schema
+    from scenarios.loading.schema import Scenario
 
 _PACKAGES = {"foxglove": ("foxglove", "foxglove-sdk"), "ros2": ("cyclonedds", "Cyclone DDS")}
 _SLOWEST, _FASTEST = 0.01, 1000.0
@@ -20,11 +22,11 @@ class Live:
     speed: float | None = None
     """Times real time, or 0 for no limit."""
 
-    def tools(self, scenario: Scenario) -> set[str]:
+    def tools(self, scenario: "Scenario") -> set[str]:
         """Those asked for, and ROS 2 if the scenario needs a node."""
         return {tool.lower() for tool in self.asked} | ({"ros2"} if scenario.needs_node else set())
 
-    def checked(self, scenario: Scenario) -> Self:
+    def checked(self, scenario: "Scenario") -> Self:
         """Raises InputError."""
         tools = self.tools(scenario)
         for tool in sorted(tools):
@@ -43,7 +45,7 @@ class Live:
             )
         return self
 
-    def pace(self, scenario: Scenario) -> float:
+    def pace(self, scenario: "Scenario") -> float:
         """The speed to hold the run to, or 0. Watchers get real time, unless a link sets the pace."""
         settings, tools = scenario.autopilot, self.tools(scenario)
         if not tools or settings.paced or (scenario.needs_node and settings.real_time):
