@@ -13,13 +13,14 @@ from autopilot.missions.settings import MISSIONS, MissionSettings
 from autopilot.settings import PLUGGED_IN, Gains
 from estimator.estimate import Estimate, Estimator
 from simulator.frames import heading_of
-from simulator.vectors import ZERO, Array, norm
+from simulator.vectors import ZERO, Array, Vec3, Z, clamp, flat, norm
 
 CONTROLLERS: dict[str, Callable[[Any, Gains, Array], Controller]] = {
     "multirotor": MultirotorController,
     "helicopter": HelicopterController,
 }
 _UPSET_RADPS = 0.35
+_FIRST_FIX_S, _CLIMB_MPS = 0.6, 1.0
 
 
 def new_mission(settings: MissionSettings, estimator: Estimator, position_gain: float) -> Mission:
@@ -40,6 +41,7 @@ class Pilot:
         self.setpoint: Setpoint | None = None
         self._t = self._mission_due = 0.0
         self._flying, self._upset = bool(commands.any()), False
+        self._held: tuple[float, Vec3, float] | None = None
 
     def update(self, t: float) -> None:
         dt, self._t = t - self._t, t
@@ -64,8 +66,23 @@ class Pilot:
         self._mission_due = 0.0
 
     def _hold_level(self, estimate: Estimate, dt: float) -> None:
-        """The commands stay as they were found, unless the vehicle is in the air and begins to tip over."""
-        self._upset |= self._flying and self.setpoint is None and norm(estimate.w_NB_B) > _UPSET_RADPS
-        if self._upset and self.setpoint is None:
-            self.controller.loops.aim(Setpoint(estimate.v_NB, ZERO, heading_of(estimate.q_NB), lean_only=True))
-            self.controller.update(estimate, dt)
+        """The commands stay as they were found, unless the vehicle is in the air and begins to tip over.
+
+        If the deck is not found soon, it keeps the height, the velocity and the heading that it has, as best it knows.
+        """
+        if not self._flying or self.setpoint is not None:
+            return
+        self._upset |= norm(estimate.w_NB_B) > _UPSET_RADPS
+        if estimate.aloft and self._t > _FIRST_FIX_S:
+            z_N, v_N, heading = self._held = self._held or (
+                estimate.p_NB.z,
+                flat(estimate.v_NB),
+                heading_of(estimate.q_NB),
+            )
+            setpoint = Setpoint(v_N + Z * clamp(z_N - estimate.p_NB.z, -_CLIMB_MPS, _CLIMB_MPS), ZERO, heading)
+        elif self._upset:
+            setpoint = Setpoint(estimate.v_NB, ZERO, heading_of(estimate.q_NB), lean_only=True)
+        else:
+            return
+        self.controller.loops.aim(setpoint)
+        self.controller.update(estimate, dt)

@@ -42,6 +42,25 @@ class Estimate(Struct):
     observability: float
     """The observability index of its attitude filter, or 0 if it works out none."""
 
+    # An estimator that does not judge its own sources leaves the rest at zero.
+    aloft: bool
+    """Whether the vehicle's own attitude, height and velocity will do to fly on, even if it is not `valid`."""
+    aids: int
+    """Which of `aids.AIDS` it has used in the last second."""
+    gnss_denied: bool
+    """Whether it is doing without GNSS: for want of fixes, for their noise, or because they are `spoofed`."""
+    spoofed: bool
+    unseen_s: float
+    """How long it is since anything told where the ship is."""
+    ship_sigma: float
+    """1σ of the ship's place from the vehicle, on the level."""
+    sigma_p_N: Vec3
+    """1σ of p_NB, of v_NB and of q_NB. The first two leave out the offset and the drift of N itself."""
+    sigma_v_N: Vec3
+    sigma_turn_N: Vec3
+    resets: int
+    """How often N has jumped."""
+
     def __init__(self) -> None:
         super().__init__(covariance=np.eye(6), q_DB=LEVEL, q_NB=LEVEL, q_ND=LEVEL)
 
@@ -107,3 +126,16 @@ class Sighting(Reading):
     q_BC: Quat
     slopes: Array | None = None
     """The pose's error for a unit of each error that `front_ends.tolerances.unknowns` lists, if sheets have any."""
+    symmetric: bool = False
+    """Whether the marks look the same after a quarter turn of the deck, so that q_CD is one of four."""
+
+
+@dataclass(slots=True)
+class Lights(Reading):
+    """The spots of an IR frame that gave no pose, as unit vectors in the camera's frame C."""
+
+    rays_C: Array
+    cluster_C: Vec3 | None
+    """The middle of a small group that has stayed from frame to frame, as the beacons do from far off."""
+    p_BC: Vec3
+    q_BC: Quat

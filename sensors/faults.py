@@ -1,15 +1,13 @@
 """Ways in which a sensor goes wrong. Each takes a reading on its way, and returns it changed or loses it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sensors.readings import (
-    Reading,
-)
+from sensors.readings import Reading
 from simulator.earth import Earth
 from simulator.vectors import Array
 
@@ -64,6 +62,20 @@ class Jamming:
             errors = {key: self._random.normal(0.0, sigma, 3) for key, sigma in self._sigmas.items()}
             self._errors = None if self._random.random() < self._lost else errors
         return None if self._errors is None else _shifted(reading, self._errors, self._earth)
+
+
+class Spoofing:
+    """Leads a receiver away, with fixes and velocities that agree. The drift builds up at a steady rate."""
+
+    def __init__(self, drift_N: Sequence[float], began: float, ramp_s: float, earth: Earth) -> None:
+        self._drift_N, self._began, self._ramp_s, self._earth = np.array(drift_N), began, ramp_s, earth
+
+    def __call__(self, reading: Reading) -> Reading:
+        elapsed = max(reading.t_sample - self._began, 0.0)
+        share = min(elapsed / self._ramp_s, 1.0) if self._ramp_s else 1.0
+        travel_s = share * (elapsed - min(elapsed, self._ramp_s) / 2.0)
+        amounts = {"position_m": self._drift_N * travel_s, "velocity_mps": self._drift_N * share}
+        return _shifted(reading, amounts, self._earth)
 
 
 def _shifted(reading: Reading, amounts: Mapping[str, Array], earth: Earth) -> Reading:

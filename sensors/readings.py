@@ -304,6 +304,15 @@ class Reception(Tabular):
 
 
 @dataclass(slots=True)
+class Briefing(Tabular):
+    """One row: the true bearing and the range of the spot, the ship's course and speed, and their 1σ."""
+
+    COLUMNS = tuple(f"{kind}{name}" for kind in ("", "sigma_") for name in ("bearing", "range", "course", "speed"))
+
+    TOPIC = table_topic("briefing", COLUMNS)
+
+
+@dataclass(slots=True)
 class Values(Tabular):
     """The numbers that a plug-in's sensor gave."""
 

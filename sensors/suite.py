@@ -7,6 +7,7 @@ from sensors.air.settings import AirProbeSettings, AnemometerSettings
 from sensors.cameras.settings import ColourCameraSettings, IrCameraSettings, StereoCameraSettings
 from sensors.navigation.settings import (
     BarometerSettings,
+    BriefingSettings,
     CompassSettings,
     GnssSettings,
     ImuSettings,
@@ -44,6 +45,7 @@ class SensorsSettings(Settings):
     lidar: LidarSettings = table(LidarSettings)
     air_probe: AirProbeSettings = table(AirProbeSettings)
     anemometer: AnemometerSettings = table(AnemometerSettings)
+    briefing: BriefingSettings = table(BriefingSettings)
     mocap: MocapSettings = table(MocapSettings)
 
     _brought: frozenset[str] = frozenset()

@@ -6,6 +6,7 @@ from functools import cached_property
 from autopilot.control.setpoint import MOTORS_OFF, Setpoint
 from autopilot.missions.descent import Descent, Heave
 from autopilot.missions.hover import Hover
+from autopilot.missions.search import GATE_H, Search
 from autopilot.missions.settling import Settling
 from autopilot.missions.station import KEEPING_UP_M
 from autopilot.missions.touchdown import LandDetector, sink_rate
@@ -23,12 +24,24 @@ _IN_VIEW = 0.6  # the tangent of the steepest that it should have to look down
 _PLAN_EVERY_S = 0.25
 _COMMITTED_M = 0.15  # below this, climbing away is the greater risk
 _LOST_M = 0.3  # 1σ of position
+_BLIND_S = 3.0
+_AT_GATE_M, _BLOWN_BACK_M = 5.0, 20.0
+_HIGHEST_REFUGE_M = 15.0  # any higher, and the wind is only stronger
+_AWAITED = {
+    "search": "a sight of the ship",
+    "closing": "the vehicle to close on the ship; the wind may be too much for it",
+    "landed": "the vehicle to stand still with its motors off",
+}
 
 
 class Land(Hover):
-    """Its phases are outbound (after a take-off), approach, station, wait, descent, final, wave-off and landed."""
+    """Its phases are outbound (after a take-off), approach, station, wait, descent, final, wave-off and landed.
+
+    With no GNSS they may also be search, while the ship is out of sight, and closing, while it is far off.
+    """
 
     _descent: Descent
+    _search: Search
     _waiting_since = math.inf
     _planned_at = -math.inf
 
@@ -64,7 +77,12 @@ class Land(Hover):
             self.enter("outbound" if self.settings.take_off else "approach", t)
         elif self.phase in ("station", "wait", "descent", "wave-off") and self.station.astray > KEEPING_UP_M:
             self.enter("approach", t)
+        self._mind_the_ship(t, estimate)
         match self.phase:
+            case "search":
+                return self._search.look(t, estimate, self.time_in_phase(t))
+            case "closing":
+                return self._search.close(t, estimate)
             case "outbound" | "approach" | "station":
                 return self._keep_clear(t, estimate)
             case "wait" | "wave-off" | "descent" if not self.settings.prediction.enabled:
@@ -77,8 +95,28 @@ class Land(Hover):
                 return self._final(t, estimate)
         return MOTORS_OFF
 
+    def _mind_the_ship(self, t: float, estimate: Estimate) -> None:
+        """Pass between searching, closing and the approach."""
+        if self.phase in ("final", "landed"):
+            return
+        reach, was_far = norm(flat(estimate.p_NB - estimate.p_ND)), self.phase in ("search", "closing")
+        is_far = reach > -GATE_H.x + (_AT_GATE_M if was_far else _BLOWN_BACK_M) or estimate.ship_sigma > _AT_GATE_M
+        if estimate.unseen_s > _BLIND_S:
+            phase = "search"
+        elif is_far and (was_far or (estimate.gnss_denied and self.phase != "outbound")):
+            phase = "closing"
+        else:
+            phase = "approach" if was_far else self.phase
+        if phase == self.phase:
+            return
+        if not was_far:
+            self._search = Search(t, estimate, self.calibration)
+        elif phase == "approach":
+            self.station = self._search.station(t, estimate, self.position_gain)
+        self.enter(phase, t)
+
     def awaited(self, estimate: Estimate) -> str:
-        return "the vehicle to stand still with its motors off" if self.phase == "landed" else super().awaited(estimate)
+        return _AWAITED.get(self.phase) or super().awaited(estimate)
 
     def _awaited_in_flight(self, estimate: Estimate) -> str:
         settings, off_centre = self.settings, self._off_centre(estimate)
@@ -107,7 +145,9 @@ class Land(Hover):
             self.enter("wait" if settings.prediction.enabled else "descent", t)
             self._waiting_since = min(self._waiting_since, t)
         if station.astray > KEEPING_UP_M:  # the wind has the better of it: this is no time to be low
-            goal_H = flat(station.offset_of(estimate)) + Z * min(goal_H.z, settings.approach_from_m[2])
+            goal_H = flat(station.offset_of(estimate)) + Z * min(
+                goal_H.z, max(settings.approach_from_m[2], -_HIGHEST_REFUGE_M)
+            )
         ride = station.ride_to_clear(-station.offset_H.z)
         return station.steer(t, estimate, goal_H, settings.approach_speed_mps, ride)
 
@@ -176,6 +216,7 @@ class Land(Hover):
             self._off_centre(estimate) < self.settings.wave_off_error_m * leeway
             and tilt_of(estimate.q_ND) < math.radians(self.settings.wave_off_tilt_deg)
             and sink_rate(estimate) < self.settings.touchdown_speed_mps + 0.45 * leeway**2
+            and estimate.ship_sigma < self.settings.wave_off_error_m * leeway
             and not _is_lost(estimate, margin=1.5)
         )
 

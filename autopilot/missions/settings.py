@@ -18,7 +18,7 @@ MISSIONS = {
 """Where each mission's class is."""
 
 PHASES = (
-    *("starting", "parked", "on deck", "take-off", "hover", "outbound", "approach"),
+    *("starting", "parked", "on deck", "take-off", "hover", "outbound", "search", "closing", "approach"),
     *("station", "wait", "descent", "final", "wave-off", "landed"),
     *SURVEY_PHASES,
     *("explore", "anchor"),

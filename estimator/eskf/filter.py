@@ -1,5 +1,6 @@
 """The estimators `eskf` and `eskf-quasistatic`: each reading becomes a step on the filter's timeline."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -7,13 +8,17 @@ import numpy as np
 
 from estimator.eskf import updates
 from estimator.eskf.alignment import Alignment
+from estimator.eskf.bearings import on_bearing
+from estimator.eskf.correction import measure
+from estimator.eskf.dead_reckoning import DRAG_EVERY_S, Drag, on_briefing, on_drag, on_passage
 from estimator.eskf.output import publish
 from estimator.eskf.propagation import on_inertial
 from estimator.eskf.repeats import Repeats
-from estimator.eskf.state import Source
+from estimator.eskf.sightings import on_sighting
+from estimator.eskf.state import STATES, Source
 from estimator.eskf.tuning import PASCALS_PER_M, following_deck, new_filter, quasistatic_deck, sample_variance
-from estimator.eskf.unknowns import Unknowns
-from estimator.estimate import Estimate, Estimator, Sighting
+from estimator.eskf.unknowns import WHOLE_ARRAY, Unknowns
+from estimator.estimate import Estimate, Estimator, Lights, Sighting
 from estimator.front_ends.lidar import PATCH, align, each_landmark
 from estimator.maths.timeline import Timeline
 from sensors.calibration import Calibration
@@ -21,6 +26,7 @@ from sensors.mounts import laser_beams
 from sensors.navigation.settings import GAUSS
 from sensors.readings import (
     Baseline,
+    Briefing,
     Fix,
     FloatBaseline,
     Heading,
@@ -37,7 +43,7 @@ from simulator.vectors import ZERO, Array, Vec3, times
 
 # An error that lasts over many readings must count as that much larger in each of them.
 _FLICKER, _BUFFETING, _FLOATING = 0.5, 3.0, 8.0
-_ABOUT_NOW_S, _OFFSETS_S = 0.05, 0.25
+_ABOUT_NOW_S, _OFFSETS_S, _RTK_GAP_S = 0.05, 0.25, 0.5
 _NO_SLOPES = np.zeros((6, 0))
 
 
@@ -59,6 +65,11 @@ class Eskf(Estimator):
         self.state.flight_deck_low, self.state.flight_deck_high = map(Vec3, deck.x_m, deck.y_m, (0.0, 0.0))
         self._reflectors_D = np.pad(calibration.hull.layout.reflectors, ((0, 0), (0, 1)))
         self._beams_B = {name: laser_beams(getattr(sensors, name)) for name in ("laser", "laser_cone")}
+        self._beacons_D = [Vec3(*beacon) for row in calibration.hull.beacons_m for beacon in row]
+        self._ir_focal, self._t_baseline = sensors.ir_camera.focals[0], 0.0
+        self._drag = Drag(calibration.vehicle) if len(self.state.x) > STATES else None
+        self._drifts = usual.any or sensors.briefing.enabled  # a short flight on exact sheets needs no anchor
+        self._drag_due = DRAG_EVERY_S if self._drag is not None else math.inf
         self._estimate, self._t_published = Estimate(), -1.0
         self._timeline = Timeline(self._save, self._restore)
         self._antenna_B, self._antenna_D = Vec3(*sensors.gnss.at_m), Vec3(*calibration.hull.gnss_antenna_m)
@@ -90,6 +101,8 @@ class Eskf(Estimator):
             ("rtk", Baseline): self._baseline,
             ("rtk", FloatBaseline): self._baseline,
             ("ir_camera", Sighting): self._sighting,
+            ("ir_camera", Lights): self._lights,
+            ("briefing", Briefing): self._briefing,
             ("colour_camera", Sighting): self._sighting,
             ("stereo_camera", Sighting): self._sighting,
             ("laser", Ranges): self._ranges,
@@ -119,13 +132,18 @@ class Eskf(Estimator):
 
     def _add_at(self, stamp: float, source: Source, update: Callable[..., None], *arguments: Any) -> None:
         t = stamp - self._offsets.get(source.clock, 0.0)
-        self._timeline.add(t, updates.measure, update, self.state, source, t, stamp, *arguments)
+        self._timeline.add(t, measure, update, self.state, source, t, stamp, *arguments)
 
     def _inertial(self, reading: Inertial) -> None:
-        self._t_imu = reading.t_sample
+        t = self._t_imu = reading.t_sample
         if not self._alignment.finished:
             self._alignment.add_inertial(reading)
-        self._timeline.add(reading.t_sample, on_inertial, self.state, reading.t_sample, reading.f_B, reading.w_NB_B)
+        self._timeline.add(t, on_inertial, self.state, t, reading.f_B, reading.w_NB_B)
+        if self._t_imu > self._drag_due:
+            self._drag_due = self._t_imu + DRAG_EVERY_S - 1e-6
+            self._timeline.add(t, on_drag, self.state, self._unknowns.source("drag"), t, self._drag)
+            if self._drifts:
+                self._timeline.add(t, on_passage, self.state, self._unknowns.source("passage"), t)
         if self._unknowns.sigmas and self._t_imu > self._t_offsets + _OFFSETS_S:
             self._timeline.catch_up()
             self._t_offsets, self._offsets = self._t_imu, self._unknowns.clock_offsets(self.state)
@@ -159,12 +177,31 @@ class Eskf(Estimator):
         self._add(reading, updates.on_ship_heading, reading.yaw, self._variances["heading"].x)
 
     def _baseline(self, reading: Baseline) -> None:
-        variance = self._variances["float" if isinstance(reading, FloatBaseline) else "baseline"]
+        floats = isinstance(reading, FloatBaseline)
+        self._t_baseline = self._t_baseline if floats else reading.t_sample
+        variance = self._variances["float" if floats else "baseline"]
         self._add(reading, updates.on_baseline, reading.r_N, self._antenna_B, self._antenna_D, variance)
 
     def _sighting(self, seen: Sighting) -> None:
         pose = (seen.p_CA, seen.q_CD, seen.covariance, _NO_SLOPES if seen.slopes is None else seen.slopes)
-        self._add(seen, updates.on_sighting, *pose, seen.p_DA, seen.p_BC, seen.q_BC)
+        self._add(seen, on_sighting, *pose, seen.p_DA, seen.p_BC, seen.q_BC, seen.symmetric)
+
+    def _lights(self, lights: Lights) -> None:
+        """With RTK they add too little to be worth their cost."""
+        if lights.t_sample < self._t_baseline + _RTK_GAP_S and not self.state.spoofed:
+            return
+        t, camera, beacons_D = lights.t_sample, (lights.p_BC, lights.q_BC, self._ir_focal), self._beacons_D
+        spacing = math.dist(beacons_D[-1], beacons_D[-2])
+        if lights.cluster_C and self.state.t_located < t - _RTK_GAP_S:
+            source, middle_D = self._unknowns.source(lights.sensor, WHOLE_ARRAY), sum(beacons_D, ZERO) / len(beacons_D)
+            self._add_at(t, source, on_bearing, np.array([lights.cluster_C]), middle_D, *camera, spacing, 0.0)
+            return
+        for beacon, p_DA in enumerate(beacons_D):
+            source = self._unknowns.source(lights.sensor, beacon)
+            self._add_at(t, source, on_bearing, lights.rays_C, p_DA, *camera, 0.0, spacing)
+
+    def _briefing(self, told: Briefing) -> None:
+        self._add(told, on_briefing, told.rows[0], self.calibration.hull.spot_m[2])
 
     def _ranges(self, ranges: Ranges) -> None:
         laser, reaches_B = getattr(self.calibration.sensors, ranges.sensor), self._beams_B[ranges.sensor] * ranges.rows

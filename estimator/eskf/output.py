@@ -1,5 +1,8 @@
 """Turn the filter's state into an estimate."""
 
+import math
+
+from estimator.aids import GNSS
 from estimator.eskf.models import deck_attitude
 from estimator.eskf.state import (
     ACCEL_BIAS,
@@ -9,18 +12,22 @@ from estimator.eskf.state import (
     DECK_ANGLES,
     DECK_RATE,
     GYRO_BIAS,
+    MEMORY,
+    OWN_GNSS,
     POSITION,
+    USED,
     VELOCITY,
     Filter,
 )
+from estimator.eskf.suspicion import is_strained
 from estimator.estimate import Estimate
 from estimator.maths.kalman import clear, difference_trace, set_block, trace, transform
 from simulator.frames import from_rotvec, inverse, matrix, rotate, rotate_back
-from simulator.kernel import kernel
-from simulator.vectors import cross, dot, skew, vec
+from simulator.kernel import formula, kernel
+from simulator.vectors import Array, Vec3, cross, dot, skew, vec
 
 _FOUND_M, _FOUND_MPS = 10.0, 1.0
-_LONGEST_LEAD_S = 0.1
+_LONGEST_LEAD_S, _LATELY_S = 0.1, 1.0
 
 
 @kernel
@@ -54,6 +61,44 @@ def publish(state: Filter, t: float, estimate: Estimate) -> None:
         estimate.covariance[axis, axis] += state.allowances.centre**2 + state.doubt * dot(r_N, r_N) / 4.0
         estimate.covariance[3 + axis, 3 + axis] += state.allowances.axes**2 + state.doubt + unseen
 
+    _publish_sources(state, t, estimate)
     if not estimate.valid and state.has_heading:
         closing = difference_trace(state.P, VELOCITY, DECK_RATE)
         estimate.valid = trace(estimate.covariance, 0) < _FOUND_M**2 and closing < _FOUND_MPS**2
+        estimate.valid |= state.briefed and estimate.aloft
+
+
+@formula
+def _publish_sources(state: Filter, t: float, estimate: Estimate) -> None:
+    """What the estimate rests on, and how sure that makes it."""
+    P, memory = state.P, state.memory
+    estimate.aloft = state.started and P[POSITION + 2, POSITION + 2] < _FOUND_M**2
+    estimate.aids = 0
+    for aid in range(MEMORY - USED):
+        estimate.aids |= int(memory[USED + aid] > max(0.0, t - _LATELY_S)) << aid
+    estimate.spoofed, estimate.resets = state.spoofed, state.resets
+    estimate.gnss_denied = state.spoofed or not estimate.aids >> GNSS & 1 or is_strained(state, OWN_GNSS)
+    estimate.unseen_s = t - max(state.t_located, state.t_bearing, min(state.t_velocity, state.t_deck_velocity))
+    apart = _variances_from(P, POSITION, DECK)
+    estimate.ship_sigma = math.sqrt(max(apart.x + apart.y, 0.0))
+    estimate.sigma_p_N = _sigmas(P, POSITION, apart)
+    estimate.sigma_v_N = _sigmas(P, VELOCITY, _variances_from(P, VELOCITY, DECK_RATE))
+    estimate.sigma_turn_N = _sigmas(P, ATTITUDE, Vec3(math.inf, math.inf, math.inf))
+
+
+@formula
+def _variances_from(P: Array, a: int, b: int) -> Vec3:
+    """Of the differences between two triples of states."""
+    return _diagonal(P, a, a) + _diagonal(P, b, b) - _diagonal(P, a, b) * 2.0
+
+
+@formula
+def _diagonal(P: Array, row: int, column: int) -> Vec3:
+    return Vec3(P[row, column], P[row + 1, column + 1], P[row + 2, column + 2])
+
+
+@formula
+def _sigmas(P: Array, start: int, most: Vec3) -> Vec3:
+    """Of a triple of states. What it shares with the deck is N's own, so its variance from the deck is the most."""
+    x, y, z = _diagonal(P, start, start)
+    return Vec3(abs(min(x, most.x)) ** 0.5, abs(min(y, most.y)) ** 0.5, abs(min(z, most.z)) ** 0.5)

@@ -21,7 +21,7 @@ from simulator.vectors import EYE, ZERO, Vec3, Z, dot, put, skew, vec
 
 _COVARIANCE_S = 0.02
 _STALE_IMU_S = 0.1
-_ACTIVITY_S = 15.0
+_ACTIVITY_S, _MEAN_S = 15.0, 0.1
 _MANOEUVRE_S, _JOLT_S, _CALMING_S, _DOUBT_S = 1.0, 0.3, 30.0, 300.0
 _ONES = Vec3(1.0, 1.0, 1.0)
 
@@ -32,6 +32,7 @@ def on_inertial(state: Filter, t: float, f_B: Vec3, w_B: Vec3) -> None:
     kept = smoothing / (smoothing + dt) if smoothing and state.t_imu else 0.0
     state.smooth_f_B, state.smooth_w_B = f_B + (state.smooth_f_B - f_B) * kept, w_B + (state.smooth_w_B - w_B) * kept
     if dt > 0.0:
+        state.mean_f_B += (f_B - state.mean_f_B) * min(1.0, dt / _MEAN_S)
         alpha_B = (state.smooth_w_B - last_B) / dt
         state.jolt += (dot(alpha_B, alpha_B) - state.jolt) * min(1.0, dt / _JOLT_S)
     state.f_B, state.w_B, state.t_imu = f_B, w_B, t

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from estimator.estimate import Sighting
+from estimator.estimate import Lights, Sighting
 from sensors.readings import (
     Baseline,
+    Briefing,
     Fix,
     FloatBaseline,
     Heading,
@@ -28,6 +29,8 @@ _CONTENTS: dict[type, Callable[[Any], Any]] = {
     FloatBaseline: lambda reading: reading.r_N,
     Heading: lambda reading: reading.yaw,
     Sighting: lambda reading: [round(each, 5) for each in reading.p_CA],  # a solver's last digits wander
+    Lights: lambda reading: reading.rays_C.tobytes(),
+    Briefing: lambda reading: reading.rows.tobytes(),
     Ranges: lambda reading: reading.rows.tobytes(),
     Landmarks: lambda reading: reading.rows.tobytes(),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from estimator.aids import AIDS
 from estimator.maths.kalman import Update
 from simulator.state import Matrix, Struct, Vector
 from simulator.vectors import ZERO, Quat, Vec3
@@ -14,15 +15,20 @@ DECK, DECK_RATE, DECK_ACCEL = 24, 30, 36
 DECK_ANGLES = DECK + 3
 BARO_BIAS, COMPASS_BIAS = 42, 43
 STATES = 44
-"""Any errors of calibration follow these."""
+"""Every filter has these."""
+WIND, GUST, DRAG_SHARE = 44, 46, 48
+AIR_STATES = 49
+"""One that may have to dead-reckon has these: the level wind, as a mean and a gust, and the error of its own drag.
+Any errors of calibration follow."""
 NO_STATE = -1
 
 # The witnesses: groups of sensors that can each contradict the filter for a reason of their own.
 OWN_GNSS, COMPASS, CAMERA, BASELINE, SHIP = range(5)
 # What the filter keeps beside its states. ACTIVITY is the mean square acceleration of the deck, lately, on each axis.
 # AGITATION adds to the noise that drives its place, and its attitude. Then, for each witness: how badly its recent
-# measurements fitted, and when that last was too badly.
-ACTIVITY, AGITATION, STRAIN, COMPLAINED, MEMORY = 0, 6, 8, 13, 18
+# measurements fitted, and when that last was too badly. Then when each aid was last used.
+ACTIVITY, AGITATION, STRAIN, COMPLAINED, USED = 0, 6, 8, 13, 18
+MEMORY = USED + len(AIDS)
 
 
 class Source(Struct):
@@ -32,6 +38,7 @@ class Source(Struct):
     jitter: float
     """1σ of its time stamps, from reading to reading."""
     witness: int
+    aid: int
     clock: int
     aim: int
     mount: int
@@ -42,7 +49,7 @@ class Source(Struct):
     """A state for each column of its sightings' slopes."""
 
     def __init__(self, origin_B: Vec3 = ZERO, jitter: float = 0.0, solved: Sequence[int] = (), **states: int) -> None:
-        absent = dict.fromkeys(("witness", "clock", "aim", "mount", "mark"), NO_STATE)
+        absent = dict.fromkeys(("witness", "aid", "clock", "aim", "mount", "mark"), NO_STATE)
         super().__init__(origin_B=origin_B, jitter=jitter, solved=solved, **absent | states)
 
 
@@ -107,6 +114,8 @@ class Filter(Struct):
     smooth_f_B: Vec3
     """The same, less its vibration."""
     smooth_w_B: Vec3
+    mean_f_B: Vec3
+    """Smoother still, for the drag."""
     t_covariance: float
     """The covariance is carried forward less often than the state."""
     gained_N: Vec3
@@ -116,6 +125,14 @@ class Filter(Struct):
     aligned: bool
     """Whether its attitude has been taken from the ship's."""
     has_heading: bool
+    briefed: bool
+    """Whether it has been told where the ship should be."""
+    passage_H: Vec3
+    """The ship's mean velocity, in the level frame under its heading."""
+    has_bow: bool
+    """Whether it has seen marks that tell the bow from the beam."""
+    spoofed: bool
+    resets: int
     t_velocity: float
     """When a measurement of each kind was last accepted."""
     t_magnetic: float
@@ -123,10 +140,16 @@ class Filter(Struct):
     t_sighted: float
     t_deck_velocity: float
     t_heading: float
+    t_bearing: float
+    t_drag: float
+    t_agreed: float
+    """When a camera last agreed with the filter, and when a fix did."""
+    t_fix: float
     t_loosened: float
     """When the IMU was last suspected."""
     turn: Vec3
-    """The last residual of attitude."""
+    """The last residual of a sighting's attitude, and of its place."""
+    miss: Vec3
     doubt: float
     """The variance of an error in the camera's aim that has no state."""
     jolt: float

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from estimator.eskf import state as layout
+from estimator.eskf.dead_reckoning import GUST_MPS
 from estimator.eskf.state import STATES, Allowances, DeckModel, Filter
 from estimator.eskf.updates import UNKNOWN_M, UNKNOWN_MPS
 from estimator.maths.kalman import Update
@@ -31,6 +32,8 @@ _FOLDED_S = 0.008  # in √s: the density of what vibration leaves at low freque
 _CREEP = 0.015  # of an unknown's 1σ in √s. It stands for what the models leave out, so that none is learnt too well
 _LONGEST_GAP_S = 3.0  # in the ship's link
 _SMOOTHING_S = 0.006
+_AIR_SIGMAS = (12.0, 12.0, GUST_MPS, GUST_MPS, 0.3)  # the mean wind, the gust, and the share of drag
+_AIR_WALKS = (0.15, 0.15, 0.0, 0.0, 0.003)
 _WIDEST_YAW = 0.5  # beyond this, linearising on one guess of the heading is of no use
 
 
@@ -93,7 +96,9 @@ def new_filter(calibration: Calibration, model: DeckModel, unknowns: Sequence[fl
     sigma[layout.DECK_RATE + 3 : layout.DECK_ACCEL] = 2.0 * model.first_acceleration[3:]
     sigma[layout.DECK_ACCEL : layout.DECK_ACCEL + 6] = 2.0 * model.first_acceleration
     _widen(sigma, walk, calibration.tolerances)
-    count = STATES + len(unknowns)
+    if unknowns or not sensors.gnss.enabled:  # only then is dead reckoning worth what its states cost
+        sigma, walk = np.append(sigma, _AIR_SIGMAS), np.append(walk, _AIR_WALKS)
+    count = len(sigma) + len(unknowns)
     return Filter(
         x=np.zeros(count),
         P=np.diag(np.append(sigma, unknowns) ** 2),

@@ -7,8 +7,10 @@ a sensor is to move the vehicle, as far as that sensor can tell; to stamp it lat
 import math
 from collections.abc import Mapping
 
+from estimator import aids
 from estimator.eskf.state import (
     ACCEL_BIAS,
+    AIR_STATES,
     ATTITUDE,
     BASELINE,
     CAMERA,
@@ -20,12 +22,11 @@ from estimator.eskf.state import (
     OWN_GNSS,
     POSITION,
     SHIP,
-    STATES,
     VELOCITY,
     Filter,
     Source,
 )
-from estimator.front_ends.tolerances import unknowns
+from estimator.front_ends.tolerances import BEACONS, LENS_UNKNOWNS, unknowns
 from sensors.calibration import Calibration
 from sensors.cameras.settings import CameraSettings
 from sensors.settings import MountedSettings
@@ -33,10 +34,21 @@ from simulator.frames import GRAVITY_N, from_euler, rotate, rotate_back
 from simulator.kernel import formula
 from simulator.vectors import ZERO, Array, Vec3, cross, dot, put, vec
 
+WHOLE_ARRAY = BEACONS
+"""In place of the number of one beacon."""
 _DEGREE = math.pi / 180.0
 _WITNESSES = {"gnss": OWN_GNSS, "magnetometer": COMPASS, "rtk": BASELINE, "ship_gnss": SHIP} | dict.fromkeys(
     ("ir_camera", "colour_camera", "stereo_camera", "lidar"), CAMERA
 )
+_AIDS = {
+    "drag": aids.DRAG,
+    "gnss": aids.GNSS,
+    "rtk": aids.RTK,
+    "ir_camera": aids.BEACONS,
+    "lidar": aids.LIDAR,
+    **dict.fromkeys(("colour_camera", "stereo_camera"), aids.PAINT),
+    **dict.fromkeys(("laser", "laser_cone"), aids.LASERS),
+}
 _LASTING = 2.0  # an error that lasts counts as this much larger in each reading
 _SHAKE = 3e-4  # 1σ of the attitude between two IMU readings, about what they tell
 
@@ -57,9 +69,14 @@ class Unknowns:
         self._exact = Source()
         for name, witness in _WITNESSES.items():
             self._sources.setdefault((name, NO_STATE), Source()).witness = witness
+        for name, aid in _AIDS.items():
+            self._sources.setdefault((name, NO_STATE), Source()).aid = aid
+        self._sources.setdefault(("ir_camera", WHOLE_ARRAY), Source()).aid = aids.BEARING
+        for beacon in range(BEACONS):
+            self._sources.setdefault(("ir_camera", beacon), Source()).aid = aids.LIGHTS
 
     def source(self, sensor: str, mark: int = NO_STATE) -> Source:
-        """That of a sensor's readings; or of those that are of one of the lidar's discs."""
+        """That of a sensor's readings; or of those that are of one of the lidar's discs, or of one beacon."""
         return self._sources.get((sensor, mark)) or self._sources.get((sensor, NO_STATE), self._exact)
 
     def beliefs(self, state: Filter) -> dict[str, tuple[float, float]]:
@@ -88,8 +105,15 @@ class Unknowns:
         for disc in range(len(self._calibration.hull.layout.reflectors) if name == "lidar" else 0):
             place = {f"disc_{disc + 1}.survey_m.{axis}": sizes.survey_m for axis in "xy"}
             self._sources[name, disc] = Source(
-                Vec3(*sheet.at_m), sizes.jitter_s, (), mark=self._add(place), mark_axes=2, **shared
+                Vec3(*sheet.at_m), sizes.jitter_s, (), mark=self._add(place), mark_axes=2, aid=aids.LIDAR, **shared
             )
+        if name == "ir_camera":
+            lens, beacons = solved[:LENS_UNKNOWNS], solved[LENS_UNKNOWNS::3]
+            self._sources[name, WHOLE_ARRAY] = Source(Vec3(*sheet.at_m), sizes.jitter_s, lens, **shared)
+            for beacon, mark in enumerate(beacons):
+                self._sources[name, beacon] = Source(
+                    Vec3(*sheet.at_m), sizes.jitter_s, lens, mark=mark, mark_axes=3, **shared
+                )
 
     def _add_navigation(self) -> None:
         sizes, fitted = self._sizes, self._calibration.sensors.fitted()
@@ -114,7 +138,7 @@ class Unknowns:
         """Where the first of some states lies. One that is there already is shared."""
         for name, sigma in sigmas.items():
             if name not in self._states:
-                self._states[name] = STATES + len(self.sigmas)
+                self._states[name] = AIR_STATES + len(self.sigmas)
                 self.sigmas.append(sigma)
         return self._states[next(iter(sigmas))]
 
@@ -122,7 +146,7 @@ class Unknowns:
 @formula
 def allow_for(state: Filter, source: Source, rows: int) -> None:
     """Add the slopes by a source's errors to the update, and take what is known of them out of its residual."""
-    if len(state.x) == STATES:
+    if len(state.x) <= AIR_STATES:
         return
     update, x, q_NB, q_ND = state.update, state.x, state.q_NB, from_euler(vec(state.x, DECK + 3))
     arm_N = rotate(q_NB, source.origin_B - state.imu_B)
@@ -145,7 +169,7 @@ def allow_for(state: Filter, source: Source, rows: int) -> None:
             update.R[row, other] += common
             update.R[other, row] = update.R[row, other]
         update.residual[row] -= rate * state.ahead
-        for index in range(STATES, len(x)):
+        for index in range(AIR_STATES, len(x)):
             update.residual[row] -= H[index] * x[index]
 
 

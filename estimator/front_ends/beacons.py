@@ -8,6 +8,7 @@ import numpy as np
 
 from estimator.estimate import Sighting
 from estimator.front_ends.association import Match, by_pattern, by_shift, cross_ratio
+from estimator.front_ends.directions import Directions
 from estimator.front_ends.optics import NO_TURN, optics_of
 from estimator.front_ends.spots import find_spots
 from estimator.front_ends.tolerances import by_lens, lens_misfit_px
@@ -21,6 +22,7 @@ _CENTROID_PX = 0.03  # 1σ of a centroid from pixel noise and rounding
 _FEWEST, _FEWEST_AT_FIRST = 5, 7  # spots in a solution: a few can fit the wrong pose, if no frame before rules it out
 _MISFIT = 4.5  # standard deviations, beyond which a spot is not its beacon
 _REMEMBER_S = 0.5
+_CROWDED_PX, _CROWDED_RAD, _CROWDED_SHARE = 6.0, 0.1, 0.01  # at that spacing: 1σ of the attitude, and of the range
 
 
 class _Solution(NamedTuple):
@@ -107,7 +109,8 @@ class BeaconSolver:
                 J = slopes.reshape(len(pixels), 2, -1)[used][:, :, [3, 4, 5, 0, 1, 2]].reshape(-1, 6)
                 spread = np.linalg.inv(J.T @ J)
                 by_errors = spread @ J.T @ self._by_errors(slopes, used, R_CD) if self._usual.any else None
-                return _Solution(fitted, p_fitted, pixels, spread * self._sigma**2, len(used), by_errors)
+                covariance = spread * self._sigma**2 + self._usual.any * _crowding(pixels, p_fitted)
+                return _Solution(fitted, p_fitted, pixels, covariance, len(used), by_errors)
             used = np.delete(used, misfits.argmax())
         return None
 
@@ -120,14 +123,27 @@ class BeaconSolver:
         return slopes.reshape(count, 2, -1)[used].reshape(2 * len(used), -1)
 
 
+def _crowding(pixels: Array, p_CA: Array) -> Array:
+    """The covariance to add for spots that are so close that each pulls on the next one's centroid.
+
+    That error lasts, and a filter would take it for one of the survey. It leaves a far pose little more than a bearing.
+    """
+    share = (_CROWDED_PX / math.dist(pixels[-1], pixels[-2])) ** 4
+    covariance = np.diag([0.0, 0.0, 0.0, 1.0, 1.0, 1.0]) * (_CROWDED_RAD * share) ** 2
+    covariance[:3, :3] = np.outer(p_CA, p_CA) * (_CROWDED_SHARE * share) ** 2
+    return covariance
+
+
 class BeaconFrontEnd:
-    """From an image to its spots, and from spots to a sighting."""
+    """From an image to its spots, and from spots to a sighting; or failing that, to their directions."""
 
     def __init__(self, sensor: str, calibration: Calibration) -> None:
         self._solver = BeaconSolver(calibration)
+        self._directions = Directions(calibration.sensors.ir_camera)
 
     def __call__(self, reading: Reading) -> list[Reading]:
         if isinstance(reading, Image):
             return [Spots(reading.sensor, reading.t_sample, reading.t_arrival, find_spots(reading.pixels))]
-        sighting = self._solver.solve(reading) if isinstance(reading, Spots) else None
-        return [sighting] if sighting else []
+        if isinstance(reading, Spots) and len(reading.pixels):
+            return [self._solver.solve(reading) or self._directions(reading)]
+        return []

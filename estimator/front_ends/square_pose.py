@@ -87,7 +87,8 @@ class PatternSolver:
         by_shake = swing(p_CA) * self._shake
         covariance = covariance * max(scatter, 1.0) + by_shake @ by_shake.T
         times = (corners.sensor, corners.t_sample + self._time_shift, corners.t_arrival)
-        return Sighting(*times, p_CA, self._nearest_quarter(q_CD), covariance, ZERO, lens.p_BC, lens.q_BC, by_errors)
+        q_CD = self._nearest_quarter(q_CD)
+        return Sighting(*times, p_CA, q_CD, covariance, ZERO, lens.p_BC, lens.q_BC, by_errors, symmetric=True)
 
     def _project(self, points_C: Array, eyes: Array) -> tuple[Array, Array]:
         """As `Optics.project`, each point in its own camera. Slopes by the place are in the left camera's axes."""

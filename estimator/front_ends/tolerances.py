@@ -9,7 +9,9 @@ from sensors.cameras.lens import Lens
 from simulator.realism import ErrorSizes
 from simulator.vectors import Array
 
-_BEACONS = 8
+BEACONS = 8
+LENS_UNKNOWNS = 4
+"""They come first among a camera's `unknowns`."""
 
 
 def unknowns(camera: str, calibration: Calibration) -> dict[str, float]:
@@ -23,7 +25,7 @@ def unknowns(camera: str, calibration: Calibration) -> dict[str, float]:
     }
     found = {f"{camera}.{name}": sigma for name, sigma in lens.items()}
     if camera == "ir_camera":
-        return found | {f"beacon_{n}.survey_m.{axis}": sizes.survey_m for n in range(1, _BEACONS + 1) for axis in "xyz"}
+        return found | {f"beacon_{n}.survey_m.{axis}": sizes.survey_m for n in range(1, BEACONS + 1) for axis in "xyz"}
     return found | {"ship.paint_share": sizes.paint_share}
 
 

@@ -16,7 +16,7 @@ SHIP_LINK = "ship_link"
 """The name, among the sensors, of the radio that carries the ship's readings to the vehicle."""
 RECEIVERS = ("gnss", "ship_gnss")
 
-_ACTIONS = ("fail", "freeze", "delay", "bias", "jump", "jam", "motor", "gust", "turn")
+_ACTIONS = ("fail", "freeze", "delay", "bias", "jump", "jam", "spoof", "motor", "gust", "turn")
 Speed = Annotated[float, Field(ge=-100, le=100)]
 
 
@@ -114,6 +114,17 @@ class Jam(Settings):
     """Likewise for its velocity."""
 
 
+class Spoof(Settings):
+    """A spoofer leads the vehicle's receiver away, with fixes and velocities that agree. The ship's stays true."""
+
+    drift_mps: tuple[Speed, Speed, Speed] = (0.0, 0.3, 0.0)
+    """North, east and down: how fast the fixes move away from the truth."""
+    ramp_s: NotNegative = 10.0
+    """How long that speed takes to build up."""
+    rtk: bool = True
+    """Whether RTK keeps its fix and is led away too, which is the harder to notice. If not, RTK is lost."""
+
+
 class Motor(Settings):
     """A motor fails, wholly or in part."""
 
@@ -167,6 +178,7 @@ class Event(Settings):
     bias: Bias | None = None
     jump: Jump | None = None
     jam: Jam | None = None
+    spoof: Spoof | None = None
     motor: Motor | None = None
     gust: Gust | None = None
     turn: Turn | None = None
@@ -198,6 +210,8 @@ class Event(Settings):
         fitted, offset = [*sensors.fitted(), *others], self.bias or self.jump
         if self.jam and not set(RECEIVERS) & set(fitted):
             raise ValueError(f"{key}.jam has no receiver to jam")
+        if self.spoof and "gnss" not in fitted:
+            raise ValueError(f"{key}.spoof has no receiver to spoof; fit sensors.gnss")
         if self.sensor is None:
             return
         known = [*fitted, SHIP_LINK] if _on_ship() & set(fitted) and not offset else fitted

@@ -19,6 +19,7 @@ from simulator.streams import generator
 from simulator.vectors import ZERO, Vec3, Z, clamp
 
 _SLACK_S = 1e-9
+_NOUNS = {"fail": "failure", "jam": "GNSS jamming", "spoof": "GNSS spoofing", "turn": "ship's turn"}
 
 
 @dataclass(eq=False)
@@ -110,11 +111,15 @@ class Events(Part):
             random = generator(source.scene.seed, source.stream_name(f"jamming/{happening.number}"))
             sigmas = {"position_m": jam.position_m, "velocity_mps": jam.velocity_mps}
             return faults.Jamming(jam.lost, sigmas, random, earth)
+        if (spoof := event.spoof) and sensor in (with_dependents("gnss") if spoof.rtk else ("gnss",)):
+            return faults.Spoofing(spoof.drift_mps, began, spoof.ramp_s, earth)
         if (bias := event.bias) and sensor == bias.sensor:
             return faults.Shift(bias.amounts, lambda t: _progress(t - began, bias.ramp_s), earth)
         if (jump := event.jump) and sensor == jump.sensor:
             return faults.Shift(jump.amounts, lambda t: math.exp((began - t) / jump.fade_s), earth)
         if event.jam and any(sensor in with_dependents(receiver) for receiver in RECEIVERS):
+            return faults.lose
+        if event.spoof and sensor in with_dependents("gnss"):
             return faults.lose
         if event.fail and sensor in with_dependents(event.fail):
             return faults.lose
@@ -150,5 +155,5 @@ def _progress(elapsed: float, duration: float) -> float:
 def _name(event: Event) -> str:
     if event.motor:
         return f"motor {event.motor.number} failure"
-    noun = {"fail": "failure", "jam": "GNSS jamming", "turn": "ship's turn"}.get(event.action, event.action)
+    noun = _NOUNS.get(event.action, event.action)
     return f"{event.sensor} {noun}" if event.sensor else noun

@@ -163,6 +163,22 @@ class CompassSettings(SensorSettings):
         return Allan.alike(math.pi / 180.0, self.noise_deg_rthz, 0.0, self.bias_deg)
 
 
+class BriefingSettings(SensorSettings):
+    """What the aircraft is told of the ship, once, at the start. Each error is a 1σ, and is drawn from the seed."""
+
+    sensor = "sensors.navigation.briefing:Briefer"
+
+    enabled: bool = False
+    bearing_deg: float = Field(10.0, ge=0, le=90)
+    """Of the true bearing from the vehicle to the spot."""
+    range_share: float = Field(0.2, ge=0, le=1)
+    """Of the range, as a share of it."""
+    course_deg: float = Field(10.0, ge=0, le=90)
+    """Of the ship's course."""
+    speed_mps: float = Field(1.0, ge=0, le=20)
+    """Of its speed."""
+
+
 class MocapSettings(SensorSettings):
     """The true motion of vehicle and deck, without error. The estimator `truth` fits it."""
 

@@ -1,0 +1,82 @@
+"""Look for a ship that is out of sight, from a safe height, and close on one that is far off."""
+
+import math
+
+from autopilot.control.setpoint import Setpoint
+from autopilot.missions.station import Station
+from estimator.estimate import Estimate
+from sensors.calibration import Calibration
+from sensors.cameras.lens import Lens
+from simulator.frames import from_heading, heading_of, rotate, rotate_back, wrapped
+from simulator.vectors import ZERO, Vec3, Z, clamp, flat, norm, shortened
+
+GATE_H = Vec3(-35.0, 0.0, -12.0)
+"""Where closing ends, from the spot."""
+_CLEARANCE_M = 8.0  # over the ship's highest point: for its heave, and the barometer's error
+_STAND_OFF_M, _FURTHEST_M = 50.0, 110.0
+_CLOSING_MPS, _SEARCHING_MPS, _CLIMB_MPS, _SINK_MPS = 5.0, 4.0, 2.5, 1.2
+_GAIN_PER_S, _MOST_MPS2 = 0.4, 1.5
+_MEAN_S, _LEAN_S = 6.0, 1.5
+_LOOK_AHEAD_S, _SWEEP_S, _ZIGZAG_S = 8.0, 30.0, 90.0  # before it looks round; and the periods of that, and of its track
+_TURN_RADPS = 0.5
+_EDGE, _MARGIN = math.radians(3.0), math.radians(10.0)  # inside the frame's top: where it stops, and where it slows
+
+
+class Search:
+    """H is the level frame under the ship's heading, as the estimate has it."""
+
+    def __init__(self, t: float, estimate: Estimate, calibration: Calibration) -> None:
+        self._t = self._since = t
+        self._resets, self._heading = estimate.resets, heading_of(estimate.q_NB)
+        self._ship_v_N, self._deck_z = flat(estimate.v_ND), estimate.p_ND.z
+        self._closing_N = ZERO
+        top = min((z for solid in calibration.hull.solids for _, _, z in solid.points_m), default=0.0)
+        self._safe_z = min(top, -calibration.hull.superstructure.height_m) - _CLEARANCE_M
+        lens = Lens(calibration.sensors.ir_camera)
+        self._q_BC, self._half_view = lens.q_BC, math.atan2(lens.centre_v, lens.focal_v)
+        self._elevation = 0.0
+
+    def close(self, t: float, estimate: Estimate) -> Setpoint:
+        """Face the ship and fly to the gate. Leaning into a head wind lifts the ship toward the top of the camera's
+        frame, so it slows and stays higher for that."""
+        r_N = estimate.p_ND - estimate.p_NB
+        _, down, ahead = rotate_back(estimate.q_NB * self._q_BC, r_N)
+        self._elevation += (math.atan2(-down, ahead) - self._elevation) * min(1.0, (t - self._t) / _LEAN_S)
+        room = clamp((self._half_view - _EDGE - self._elevation) / _MARGIN, 0.0, 1.0)
+        return self._steer(t, estimate, GATE_H, _CLOSING_MPS * room, 0.0, sink=_SINK_MPS * room)
+
+    def look(self, t: float, estimate: Estimate, searched_s: float) -> Setpoint:
+        """Climb over the masts and drop astern, where the beacons show. Then sweep the camera and the track to either
+        side, as widely as the ship's place is unsure."""
+        sigma, looking_s = estimate.ship_sigma, max(0.0, searched_s - _LOOK_AHEAD_S)
+        stand_off = min(_STAND_OFF_M + 0.5 * sigma, _FURTHEST_M)
+        aside = min(sigma, 2.0 * _FURTHEST_M) * math.sin(math.tau * looking_s / _ZIGZAG_S)
+        sweep = min(2.0 * sigma / stand_off, math.pi) * math.sin(math.tau * looking_s / _SWEEP_S)
+        return self._steer(t, estimate, Vec3(-stand_off, aside, self._safe_z), _SEARCHING_MPS, sweep)
+
+    def station(self, t: float, estimate: Estimate, position_gain: float) -> Station:
+        """One that goes on from here as the vehicle is moving."""
+        station = Station(t, estimate, position_gain, ride=0.0)
+        station.mean_N, station.mean_v_N = flat(estimate.p_ND) + Z * self._deck_z, self._ship_v_N
+        station.age = min(t - self._since, _MEAN_S)
+        station.offset_H = rotate_back(from_heading(station.heading), estimate.p_NB - station.mean_N)
+        station.offset_rate_H = rotate_back(from_heading(station.heading), self._closing_N)
+        return station
+
+    def _steer(
+        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, sweep: float, sink: float = _SINK_MPS
+    ) -> Setpoint:
+        dt, self._t = t - self._t, t
+        if estimate.resets != self._resets:  # what was known in the old N is of no use
+            self._resets, self._since, self._heading = estimate.resets, t, heading_of(estimate.q_NB)
+        share = min(1.0, dt / min(0.25 * (t - self._since) + 1e-3, _MEAN_S))
+        self._ship_v_N += (flat(estimate.v_ND) - self._ship_v_N) * share
+        self._deck_z += (estimate.p_ND.z - self._deck_z) * share
+
+        r_N = flat(estimate.p_ND - estimate.p_NB)
+        wanted_N = shortened((r_N + rotate(from_heading(heading_of(estimate.q_ND)), flat(goal_H))) * _GAIN_PER_S, speed)
+        self._closing_N += shortened(wanted_N - self._closing_N, _MOST_MPS2 * dt)
+        rate = clamp((self._deck_z + goal_H.z - estimate.p_NB.z) * 2.0 * _GAIN_PER_S, -_CLIMB_MPS, sink)
+        bearing = math.atan2(r_N.y, r_N.x) if norm(r_N) > -GATE_H.x / 2.0 else heading_of(estimate.q_ND)
+        self._heading += clamp(wrapped(bearing + sweep - self._heading), -_TURN_RADPS * dt, _TURN_RADPS * dt)
+        return Setpoint(self._ship_v_N + self._closing_N + Z * rate, ZERO, wrapped(self._heading))
