@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 
+from sensors.faults import lose
 from sensors.readings import Reading
 from sensors.sensor import Scene, Sensor
 from sensors.settings import Declaration
@@ -40,7 +41,9 @@ class Rig:
         return [(each.rate_hz, partial(self._sample, each, self.faults[name])) for name, each in self.sensors.items()]
 
     def _sample(self, sensor: Sensor, faults: list[Fault], t: float) -> None:
-        # A failed sensor still samples, so its noise after the failure is what it would have been.
+        if sensor.may_rest and lose in faults:
+            return
+        # Any other failed sensor still samples, so its noise after the failure is what it would have been.
         readings = sensor.sample(t)
         for fault in faults:
             readings = [changed for reading in readings if (changed := fault(reading))]

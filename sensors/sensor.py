@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sensors.build import ShipBuild
+from sensors.cameras.scenery import Scenery
 from sensors.noise import Noise
 from sensors.readings import Reading
 from sensors.settings import Allan, Declaration, SensorSettings
@@ -18,6 +19,7 @@ from simulator.kernel import formula
 from simulator.settings import Sun
 from simulator.solids import Geometry
 from simulator.vectors import Array, Vec3
+from simulator.weather import Weather
 from simulator.wind import Wind
 
 
@@ -63,6 +65,8 @@ class Scene:
     """Add this to a point of the vehicle's sheets, to have it from the true centre of mass."""
     rotors: Propulsion
     ship_build: ShipBuild
+    weather: Weather
+    scenery: Scenery
 
 
 class Sensor(ABC):
@@ -70,6 +74,8 @@ class Sensor(ABC):
 
     own_clock = True
     """Whether its time stamps can differ from the IMU's."""
+    may_rest = False
+    """Whether it takes no samples while it has failed, since they are dear."""
 
     def __init__(self, name: str, settings: SensorSettings, scene: Scene) -> None:
         self.name, self.scene = name, scene

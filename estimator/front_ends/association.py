@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sensors.cameras.lens import Lens, ray
-from simulator.kernel import kernel
+from simulator.kernel import formula, kernel
 from simulator.vectors import Array
 
 Match = NDArray[np.int64]
@@ -15,6 +16,7 @@ Match = NDArray[np.int64]
 
 _OFF_LINE_PX = 0.8
 _MOST_ROWS = 24
+_ALIKE, _PARALLEL = 0.35, 0.1  # how far two rows of the array may differ, as shares of one's length
 
 
 def cross_ratio(row: Array) -> float:
@@ -28,16 +30,72 @@ def by_pattern(lens: Lens, spots: Array, ratios: tuple[float, float], slack: flo
 
     `slack` is how far a beacon may lie from its place, as a share of its row's length.
     """
-    pairs = []
     uppers, lowers = (_rows_of_four(lens, spots, ratio, slack) for ratio in ratios)
-    for upper in uppers:
-        for lower in lowers:
-            if set(upper).isdisjoint(lower):
-                top, bottom = spots[upper[3]] - spots[upper[0]], spots[lower[3]] - spots[lower[0]]
-                drop = spots[lower].mean(axis=0) - spots[upper].mean(axis=0)
-                if top[0] * drop[1] > top[1] * drop[0]:
-                    pairs.append((math.dist(top, bottom) / math.hypot(*top), np.concatenate([upper, lower])))
-    return (match for _, match in sorted(pairs, key=lambda pair: pair[0])[:4])
+    pairs = [np.concatenate([upper, lower]) for upper in uppers for lower in lowers if _is_over(spots, upper, lower)]
+    return _likeliest(spots, pairs)
+
+
+def by_part(lens: Lens, spots: Array, ratios: tuple[float, float], slack: float = 0.0) -> Iterator[Match]:
+    """The same with one beacon hidden: a row of four, and three spots that lie as three of the other row would."""
+    pairs = []
+    for which, ratio in enumerate(ratios):
+        for row in _rows_of_four(lens, spots, ratio, slack):
+            for three in _rows_of_three(spots, row):
+                upper, lower = (three, row) if which else (row, three)
+                if _is_over(spots, upper, lower):
+                    pairs.append(np.concatenate([upper, lower]))
+    return _likeliest(spots, pairs)
+
+
+def _is_over(spots: Array, upper: Match, lower: Match) -> bool:
+    top, bottom = (spots[row[row >= 0]] for row in (upper, lower))
+    along, drop = top[-1] - top[0], bottom.mean(axis=0) - top.mean(axis=0)
+    return set(upper).isdisjoint(lower) and bool(along[0] * drop[1] > along[1] * drop[0])
+
+
+def _likeliest(spots: Array, pairs: list[Match]) -> Iterator[Match]:
+    """A wet deck shows the rows again, lower down. So of rows that stand in a stack, only the top two count."""
+    unlike = [math.dist(top := _span(spots, pair[:4]), _span(spots, pair[4:])) / math.hypot(*top) for pair in pairs]
+    stacked = [set(pair[4:]) - {-1} for pair, each in zip(pairs, unlike, strict=True) if each < _ALIKE]
+    mirrored = {
+        frozenset(pair[4:])
+        for pair, each in zip(pairs, unlike, strict=True)
+        if each < _ALIKE and set(pair[:4]) - {-1} in stacked
+    }
+    ranked = (pairs[i] for i in np.argsort(unlike, kind="stable"))
+    return islice((pair for pair in ranked if frozenset(pair[4:]) not in mirrored), 4)
+
+
+def _span(spots: Array, row: Match) -> Array:
+    """From a row's first beacon to its last, were they evenly spaced."""
+    first, *_, last = np.flatnonzero(row >= 0).tolist()
+    return (spots[row[last]] - spots[row[first]]) * (3 / (last - first))
+
+
+@kernel
+def _rows_of_three(spots: Array, row: Match) -> Match:
+    """Every three spots that are much like three of a row, moved up or down. The fourth is −1."""
+    rows, found = np.empty((_MOST_ROWS, 4), np.int64), 0
+    for hidden in range(4):
+        a, b, c = int(hidden == 0), 1 + int(hidden <= 1), 2 + int(hidden <= 2)
+        like = _between(spots, row[a], row[c])
+        share = _between(spots, row[a], row[b]) / like
+        for first in range(len(spots)):
+            for last in range(len(spots)):
+                span = _between(spots, first, last)
+                if abs(span / like - 1.0) > _ALIKE or abs((span / like).imag) > _PARALLEL:
+                    continue
+                for middle in range(len(spots)):
+                    miss = _between(spots, first, middle) / span - share
+                    if abs(miss.real) < 0.04 and abs(miss.imag) < 0.02 and found < len(rows):
+                        rows[found, a], rows[found, b], rows[found, c], rows[found, hidden] = first, middle, last, -1
+                        found += 1
+    return rows[:found]
+
+
+@formula
+def _between(spots: Array, start: int, end: int) -> complex:
+    return complex(spots[end, 0] - spots[start, 0], spots[end, 1] - spots[start, 1])
 
 
 @kernel

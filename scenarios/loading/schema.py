@@ -12,11 +12,14 @@ from scenarios.loading.input_settings import Input
 from scenarios.team.settings import TeamSettings, check_team
 from scenarios.tethering.checks import check_tether
 from scenarios.verdict.expectations import Expectations
+from sensors.cameras.scenery import Scenery
+from sensors.cameras.settings import CameraSettings
 from sensors.suite import SensorsSettings
 from sensors.team.settings import TeamSensors
 from ship.settings import SeaSettings, ShipSettings
 from simulator.realism import ErrorSizes, Realism
 from simulator.settings import Origin, Settings, Sun, WindSettings, table
+from simulator.weather import Weather
 from vehicles.settings import VehicleSettings
 from vehicles.tether.settings import TetherSettings
 
@@ -51,6 +54,8 @@ class Scenario(Settings):
     errors: ErrorSizes = table(ErrorSizes)
     origin: Origin = table(Origin)
     sun: Sun = table(Sun)
+    weather: Weather = table(Weather)
+    scenery: Scenery = table(Scenery)
     sea: SeaSettings = table(SeaSettings)
     ship: ShipSettings = table(ShipSettings)
     wind: WindSettings = table(WindSettings)
@@ -77,9 +82,21 @@ class Scenario(Settings):
 
     @property
     def fitted_sensors(self) -> SensorsSettings:
-        """`sensors`, with those that the estimators and the mission bring along."""
+        """`sensors`, with those that the estimators and the mission bring along, and each camera's renderer."""
         needed = [sensor for needs in self.estimators.needs.values() for sensor in needs]
-        return self.sensors.bringing(needed + (["air_probe", "anemometer"] if self.mission.kind == "survey" else []))
+        sensors = self.sensors.bringing(needed + (["air_probe", "anemometer"] if self.mission.kind == "survey" else []))
+        unsaid = {name: each for name, each in sensors if isinstance(each, CameraSettings) and not each.renderer}
+        chosen = {"renderer": "field" if self._is_outdoors else "ideal"}
+        return sensors.model_copy(update={name: each.model_copy(update=chosen) for name, each in unsaid.items()})
+
+    @property
+    def felt_weather(self) -> Weather:
+        """`weather`, without spray in an ideal scenario that gives none of its keys."""
+        return self.weather if self._is_outdoors else Weather(spray=0.0)
+
+    @property
+    def _is_outdoors(self) -> bool:
+        return self.realism == "field" or self.weather != Weather()
 
     @model_validator(mode="before")
     @classmethod

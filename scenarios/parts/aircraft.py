@@ -65,6 +65,8 @@ class Aircraft(Part):
             self.vehicle.origin_B,
             _propulsion(self.vehicle),
             around.ship_build,
+            scenario.felt_weather,
+            scenario.scenery,
         )
         self.rig = Rig(scene)
         self.navigation = Navigation(scenario.estimators, calibration)

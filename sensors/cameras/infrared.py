@@ -66,35 +66,43 @@ class IrCamera(Sensor):
 
     def sample(self, t: float) -> tuple[Image]:
         pixels = np.empty(self._shape, np.uint8)
-        _render(self._state, self._noise, pixels)
+        draw_backdrop(self._state, 0.0, pixels)
+        _draw_lights(self._state, self._noise, pixels)
         return (Image(self.name, t - self._time_shift, t + self.latency, pixels),)
 
 
 @kernel
-def _render(camera: IrState, noise: Grain, image: Pixels) -> None:
-    view = camera.outlook
-    aim(view)
-    paint(view, _shades(view), image)
+def draw_backdrop(camera: IrState, murk: float, image: Pixels) -> None:
+    """`murk` is the share of the ship's and the sea's contrast with the sky that the air takes away."""
+    aim(camera.outlook)
+    paint(camera.outlook, _shades(camera.outlook, murk), image)
+
+
+@kernel
+def _draw_lights(camera: IrState, noise: Grain, image: Pixels) -> None:
     for i in range(len(camera.beacons_D)):
         skip_to_block(camera.stream)  # so that one more lit pixel does not change the noise of every later light
         _draw_beacon(camera, vec(camera.beacons_D[i], 0), image)
+    draw_sunlight(camera, 1.0, image)
+    finish(camera, noise, image)
+
+
+@formula
+def finish(camera: IrState, noise: Grain, image: Pixels) -> None:
     skip_to_block(camera.stream)
-    if view.sun_N.z < 0.0:
-        _draw_sunlight(camera, image)
-    skip_to_block(camera.stream)
-    darken_beyond_rim(view.lens, image)
+    darken_beyond_rim(camera.outlook.lens, image)
     add_grain(noise, camera.stream, image)
 
 
 @formula
-def _shades(view: View) -> Pixels:
+def _shades(view: View, murk: float) -> Pixels:
     daylight = daylight_of(view)
     sun_D = rotate_back(view.deck.q_NB, view.sun_N)
     shades = np.empty(FIRST_FACE + len(view.geometry.planes), np.uint8)
-    shades[SKY], shades[SEA] = 3.0 + 15.0 * daylight, 3.0 + 2.0 * daylight
+    shades[SKY], shades[SEA] = 3.0 + 15.0 * daylight, 3.0 + (2.0 + 13.0 * murk) * daylight
     for face in range(len(view.geometry.planes)):
         lit = max(0.0, dot(face_normal(view.geometry, face), sun_D))
-        shades[FIRST_FACE + face] = 3.0 + (7.0 + 8.0 * lit) * daylight
+        shades[FIRST_FACE + face] = 3.0 + ((7.0 + 8.0 * lit) * (1.0 - murk) + 15.0 * murk) * daylight
     return shades
 
 
@@ -117,21 +125,24 @@ def _draw_beacon(camera: IrState, p_DL: Vec3, image: Pixels) -> None:
 
 
 @formula
-def _draw_sunlight(camera: IrState, image: Pixels) -> None:
+def draw_sunlight(camera: IrState, strength: float, image: Pixels) -> None:
     """The sun, and its glints from those facets of the sea that happen to slope the right way."""
     view, stream = camera.outlook, camera.stream
+    skip_to_block(stream)
+    if view.sun_N.z >= 0.0:
+        return
     lens, q_NC = view.lens, view.body.q_NB * view.lens.q_BC
     sun_C = rotate_back(q_NC, view.sun_N)
     if surface(view, sun_C) == SKY:
         u, v = project(lens, sun_C)
-        _draw_light(camera, (u, v, u, v), 3.0 * camera.blur, 1e6, image)
+        _draw_light(camera, (u, v, u, v), 3.0 * camera.blur, 1e6 * strength, image)
     for _ in range(camera.glints):
         u, v = uniform(stream) * lens.width, uniform(stream) * lens.height
         direction_C = ray(lens, u, v)
         facet_N = view.sun_N - unit(rotate(q_NC, direction_C))
         slope2 = (facet_N.x**2 + facet_N.y**2) / facet_N.z**2
         if uniform(stream) < math.exp(-slope2 / _SEA_SLOPE2) and surface(view, direction_C) == SEA:
-            _draw_light(camera, (u, v, u, v), camera.blur, 3000.0 * math.exp(1.5 * normal(stream)), image)
+            _draw_light(camera, (u, v, u, v), camera.blur, 3000.0 * strength * math.exp(1.5 * normal(stream)), image)
 
 
 @formula

@@ -1,12 +1,13 @@
 """The keys of the cameras."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, Field, ValidationError, WrapValidator, model_validator
 
 from sensors.cameras.distortion import Distortion, Projection, Reach, find_reach
 from sensors.settings import Aim, Latency, MountedSettings
+from simulator.realism import Realism
 from simulator.settings import Length, Name, NotNegative, Point, Settings
 
 DIRECTIONS = {"f": (1, 0, 0), "b": (-1, 0, 0), "r": (0, 1, 0), "l": (0, -1, 0), "d": (0, 0, 1), "u": (0, 0, -1)}
@@ -38,6 +39,9 @@ _Coefficients = tuple[Annotated[float, Field(ge=-1e6, le=1e6)], ...]
 class CameraSettings(MountedSettings):
     """A camera with one of OpenCV's lens models."""
 
+    sensor = "sensors.cameras.renderers:new_camera"
+    renderers: ClassVar[dict[str, str]]
+    """Where the class for each `renderer` is."""
     offsets = ("image_px",)
 
     latency_s: Latency = 0.05
@@ -57,6 +61,16 @@ class CameraSettings(MountedSettings):
     """k1, k2, p1 and p2; then perhaps k3; then perhaps k4, k5 and k6. For a fisheye k1 to k4, which default to 0."""
     time_shift_s: float = Field(0.0, ge=-1, le=1)
     """What must be added to an image's stamp to have the IMU's time."""
+    renderer: Realism | None = None
+    """What draws its frames. By default `field` under field realism or in any `[weather]`."""
+    readout_s: float = Field(0.0, ge=0, le=0.1)
+    """For the field renderer: from the first row's exposure to the last's. 0 is a global shutter."""
+    vignetting: float = Field(0.3, ge=0, le=0.95)
+    """For the field renderer: the share of the light that the lens loses in the corners."""
+    bloom: float = Field(0.02, ge=0, le=0.5)
+    """For the field renderer: the share of the light that the lens scatters into a halo."""
+    lens_drops: float = Field(1.0, ge=0, le=100)
+    """For the field renderer: scales the rain and spray that reach the lens. 0 is a perfect hood."""
     # These three are spent in filling in the keys above, so a saved scenario does without them.
     calibration: str | None = Field(None, exclude=True)
     """Kalibr's camchain, ROS's camera_info or OpenCV's YAML. Keys that are given beside it stand."""
@@ -112,7 +126,10 @@ class CameraSettings(MountedSettings):
 class IrCameraSettings(CameraSettings):
     """A monochrome camera behind an IR filter, exposed for the beacons. Levels run from 0 to 255."""
 
-    sensor = "sensors.cameras.infrared:IrCamera"
+    renderers: ClassVar = {
+        "ideal": "sensors.cameras.infrared:IrCamera",
+        "field": "sensors.cameras.field_infrared:FieldIrCamera",
+    }
 
     exposure_s: float = Field(0.002, ge=0, le=0.1)
     """How long motion smears the image."""
@@ -131,7 +148,10 @@ class IrCameraSettings(CameraSettings):
 class ColourCameraSettings(CameraSettings):
     """A colour camera with a fixed exposure, looking down and a little ahead. Levels run from 0 to 255."""
 
-    sensor = "sensors.cameras.colour:ColourCamera"
+    renderers: ClassVar = {
+        "ideal": "sensors.cameras.colour:ColourCamera",
+        "field": "sensors.cameras.colour:ColourCamera",
+    }
 
     enabled: bool = False
     at_m: Point = (0.0, 0.0, 0.05)

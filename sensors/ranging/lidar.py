@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sensors.build import Misplacement
 from sensors.cameras.paint import Paint, on_flight_deck, to_lines, to_reflector, to_squares
 from sensors.mounts import BEAM_S, LIDAR_BEAMS, SEQUENCE_S, mount
+from sensors.ranging.murk import through_weather
 from sensors.ranging.settings import LidarSettings
 from sensors.readings import Scan
 from sensors.sensor import Scene, Sensor
@@ -17,7 +18,7 @@ from simulator.frames import from_rotvec, inverse, matrix, rotate_back, to_rotve
 from simulator.kernel import inner, kernel
 from simulator.solids import MISS, Geometry, cast, face_normal
 from simulator.state import Matrix, Struct
-from simulator.streams import Stream, normal, uniform
+from simulator.streams import Stream, generator, normal, uniform
 from simulator.vectors import Mat3, Quat, Vec3, Z, apply, dot, put, vec
 
 Points = NDArray[np.float32]
@@ -54,6 +55,7 @@ class Lidar(Sensor):
     def __init__(self, name: str, settings: LidarSettings, scene: Scene) -> None:
         super().__init__(name, settings, scene)
         self._turn_hz, self._turns = settings.rate_hz, 0
+        self._random = generator(scene.seed, self.stream_name("weather"))
         self.rate_hz = min(_POSE_HZ, round(1.0 / scene.body.dt))
         order = np.arange(LIDAR_BEAMS)
         ring, spin = order // 2 + order % 2 * LIDAR_BEAMS // 2, math.tau * settings.rate_hz
@@ -85,6 +87,7 @@ class Lidar(Sensor):
             return ()
         points = self._points[: _sweep(state, start, end, self._points)].copy()
         self._lift_onto_waves(points, t)
+        points = through_weather(points, self.scene.weather, self.scene.wind.speed, state.reach, self._random)
         state.poses[:2], state.noted = state.poses[state.noted - 2 : state.noted], 2
         self._turns += 1
         return (Scan(self.name, end, t + self.latency, points),)

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from pyglet import gl
 
-from helideck.viewer.drawing import shapes
 from helideck.viewer.drawing.gl import Mesh, Program, Texture
 from helideck.viewer.timeline.snapshot import Pose, Snapshot, thinned
-from helideck.viewer.world import ship_model, team_view, vehicle_model, water
+from helideck.viewer.world import team_view, vehicle_model, water
 from helideck.viewer.world.cameras import Cameras, Eye
 from scenarios.loading.plan import Plan
+from ship.looks import model as ship_model
+from ship.looks.wash import wash_area
 from ship.sea import Sea
+from simulator import shapes
 from simulator.frames import LEVEL, bearing, from_heading, heading_of, matrix, rotate_back
 from simulator.settings import Sun
 from simulator.vectors import ZERO, Array, Z, clamp, flat, norm
@@ -107,7 +109,7 @@ class Scene:
         for layer, (tile, speed) in enumerate(zip(_RIPPLE_TILES_M, _RIPPLE_SPEEDS_MPS, strict=True)):
             origin_N = eye_N + bearing(sea.from_deg + 35.0 * (-1) ** layer) * (speed * now.t)
             drifts[f"drift_{layer}"] = (origin_N.x / tile % 1.0, origin_N.y / tile % 1.0)
-        left, top, length, width = water.wake_area(self._plan.hull)
+        left, top, length, width = wash_area(self._plan.hull)
         R_HN = np.array(matrix(from_heading(heading_of(now.deck.q))))
         to_wake = np.column_stack([R_HN[:, :2], R_HN @ np.array(flat(eye_N - now.deck.p)) - (left, top, 0.0)])
         wind = norm(now.wind_N)

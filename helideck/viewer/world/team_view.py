@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimator.drpgo.election import members
-from helideck.viewer.drawing import shapes
 from helideck.viewer.drawing.canvas import Canvas, Colour, Point
 from helideck.viewer.overlay.instruments import AMBER, CYAN, DIM, FAINT, GREEN, PAD, PANEL, PLAN_HEIGHT, WHITE, WIDTH
 from helideck.viewer.timeline.snapshot import Mate
+from simulator import shapes
 from simulator.vectors import Array, Vec3, Z, flat, norm
 
 _MARKER_RAD = 0.012  # a vehicle across the area is smaller than a pixel or two

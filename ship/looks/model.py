@@ -10,9 +10,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from helideck.viewer.drawing.shapes import WIDTHS, Colour, box, ellipsoid, glowing, polygon, rod
 from ship.hull import LINE_WIDTH_M, markings, solids, surfaces
 from ship.hull_settings import Hull
+from ship.looks.lights import size_of
+from simulator.shapes import WIDTHS, Colour, box, ellipsoid, glowing, polygon, rod
 from simulator.solids import Solid
 from simulator.triangles import crossings
 from simulator.vectors import Array, Vec3
@@ -94,13 +95,8 @@ def waterline(hull: Hull) -> Array:
     return cv2.convexHull(points[:, :2].astype(np.float32)).reshape(-1, 2)
 
 
-def _scale(hull: Hull) -> float:
-    """Of the fittings round the flight deck, which are smaller on a boat."""
-    return min(1.0, hull.flight_deck.circle_m / 4.0)
-
-
 def _beacons(hull: Hull) -> Iterator[Array]:
-    size = _scale(hull)
+    size = size_of(hull)
     for (x, y), colour in zip(hull.layout.lamps, (_BEACON, (0.25, 1.0, 0.4)), strict=True):
         yield glowing(ellipsoid((x, y, 0.0), (0.13 * size, 0.13 * size, 0.03), colour, sides=8))
     for x, y, z in (beacon for row in hull.beacons_m for beacon in row):
@@ -115,7 +111,7 @@ def _nets(hull: Hull) -> Iterator[Array]:
     (aft, fore), (port, starboard) = hull.flight_deck.x_m, hull.flight_deck.y_m
     corners = np.array([(fore, port, 0.02), (aft, port, 0.02), (aft, starboard, 0.02), (fore, starboard, 0.02)])
     for (start, end), outward in zip(pairwise(corners), (_PORT, _AFT, _STARBOARD), strict=True):
-        reach = np.add(np.multiply(outward, 1.3), (0.0, 0.0, -0.15)) * _scale(hull)
+        reach = np.add(np.multiply(outward, 1.3), (0.0, 0.0, -0.15)) * size_of(hull)
         yield from _rail(start, end, reach, 4)
 
 

@@ -1,0 +1,1 @@
+"""How the ship looks, to the viewer and to the cameras. Nothing collides with any of it."""
