@@ -7,7 +7,7 @@ import numpy as np
 from simulator.streams import generator
 from simulator.vectors import Array
 
-_PLACES, _TURNS = 30, 251
+_PLACES, _TURNS = 30, 61
 _STAY_S = 4.0
 _HALF_FULL_MMPH = 20.0
 _RADII = (0.035, 0.11)  # as angles from the lens

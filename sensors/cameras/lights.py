@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -29,6 +30,7 @@ _FACING, _ARC = 3, 6
 _SIGHTS_A_LIGHT = 4
 _HALO_RAD, _HALO_SHARE = 0.025, 0.2  # of the light that the air scatters, what stays so near its source
 _FILM_SLOPE = 0.035  # 1σ, of water over a rough deck
+_FILM_SHARE = 0.5  # of a wet deck; its grit stands through the rest
 _DROP_GAIN = -0.5  # a drop is a lens, and turns the picture over
 _DUSK_DEG = 3.0
 _Shape = tuple[float, float, float]
@@ -89,10 +91,15 @@ def lit_lights(scene: Scene) -> list[Light]:
 
 def water_on_deck(scene: Scene) -> Array:
     """A tile of `WATER_CELLS` each way, and a border. It is over 0 where the deck is wet, and about 1 in a puddle."""
-    hollows = pattern(generator(scene.seed, "puddles"), WATER_CELLS, 1.5, 14.0, 3.5)
+    hollows = np.roll(_hollows(), generator(scene.seed, "puddles").integers(WATER_CELLS, size=2), (0, 1))
     share = scene.weather.wetness(scene.wind.speed)
-    level = np.quantile(hollows, 1.0 - share) if share else hollows.max() + 1.0
+    level = np.sort(hollows, axis=None)[-math.ceil(share * hollows.size)] if share else hollows.max() + 1.0
     return np.pad(hollows - level, (0, 2), mode="wrap")
+
+
+@cache
+def _hollows() -> Array:
+    return pattern(np.random.default_rng(0), WATER_CELLS, 1.5, 14.0, 3.5)
 
 
 @inner
@@ -188,4 +195,4 @@ def _mirrored(paths: LightPaths, p_DC: Vec3, image_D: Vec3) -> float:
         return 0.0
     row, column = on_deck.x / WATER_CELL_M % WATER_CELLS, on_deck.y / WATER_CELL_M % WATER_CELLS
     wet = smoothstep(0.5 + between_cells(paths.water, row, column))
-    return wet * fresnel(unit(image_D - p_DC).z) if wet and _is_clear(paths, p_DC, on_deck) else 0.0
+    return _FILM_SHARE * wet * fresnel(unit(image_D - p_DC).z) if wet and _is_clear(paths, p_DC, on_deck) else 0.0
