@@ -15,6 +15,7 @@ from vehicles.settings import VehicleSheet
 
 Gain = Annotated[float, Field(gt=0, le=1000)]
 Port = Annotated[int, Field(ge=1, le=65_535)]
+Navigation = Literal["auto", "gnss", "odometry"]
 
 BOOTING = ("px4", "px4-hitl", "ardupilot")
 """The autopilots that must start on the deck."""
@@ -73,6 +74,9 @@ class AutopilotSettings(Settings):
     """Where the MAVLink of a board or a started ArduPilot goes, by UDP. Only `--set` can go beyond loopback."""
     companion: Literal["mission", "targets"] = "mission"
     """`mission` flies the mission through PX4 or ArduPilot. `targets` only tells them where the deck is."""
+    navigation: Navigation = "auto"
+    """What PX4 or ArduPilot takes its position and velocity from. `auto`: its GNSS while that can be trusted, and
+    otherwise the companion's odometry. `gnss` and `odometry` keep it on the one."""
     tune: bool = True
     """Whether PX4 or ArduPilot is given Helideck's parameters for the deck and the vehicle."""
     parameters: dict[str, Annotated[float, Field(ge=-(2**31), lt=2**31)]] = Field(default_factory=dict)

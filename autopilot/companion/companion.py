@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from autopilot.companion.firmware import Firmware
+from autopilot.companion.odometry import Odometry
 from autopilot.companion.upload import Upload
 from autopilot.links.wires import LinkLost
 from estimator.estimate import Estimate, Estimator
@@ -17,8 +18,8 @@ class Companion(ABC):
 
     advice = ""
     """Follows the news that no heartbeat has come."""
-    lends_heading = False
-    """Whether it sends its own estimate of the heading, for the autopilot to use in place of a compass."""
+    odometry: Odometry | None = None
+    """Feeds the autopilot's own filter, where its compass or its GNSS may not do."""
 
     def __init__(self, firmware: Firmware, upload: Upload, estimator: Estimator, note: Callable[[str], None]) -> None:
         self.firmware, self.note = firmware, note
@@ -42,8 +43,8 @@ class Companion(ABC):
                 f"this {firmware.name} {build} built for helicopters, but the vehicle is a {firmware.sheet.kind}"
             )
         if self._upload.advance() and (estimate := self._estimator.estimate(t)).valid:
-            if self.lends_heading:
-                firmware.lend_heading(estimate)
+            if self.odometry:
+                self.odometry.update(t, estimate)
             self.work(t, estimate)
 
     def awaited(self) -> str | None:

@@ -8,12 +8,13 @@ from typing import ClassVar
 from autopilot.control.setpoint import Setpoint
 from autopilot.links.mavlink import Channel, Message, StatusText, mavlink, speaker
 from estimator.estimate import Estimate
-from simulator.frames import to_euler, wrapped
+from simulator.frames import wrapped
+from simulator.vectors import Vec3
 from vehicles.settings import VehicleSheet
 
 _FORCE = 21196  # makes a disarm order hold whatever the land detector thinks
 _VELOCITY_ACCELERATION_YAW = 0b1000_0000_0111  # the fields to ignore: position and yaw rate
-_RETRY_S, _HEADING_EVERY_S = 1.0, 0.06
+_RETRY_S, _STALE_FIX_S = 1.0, 3.0
 _MOST_ASKED = 32.0  # times the rate that is needed
 _VITAL = {
     "gyro": mavlink.MAV_SYS_STATUS_SENSOR_3D_GYRO,
@@ -35,6 +36,10 @@ class Firmware(ABC):
     """The heartbeat's `custom_mode` in which setpoints are obeyed."""
     casts_integers: ClassVar[bool]
     """Whether an integer parameter travels as its value, and not as its bytes."""
+    odometry_frames: ClassVar[tuple[int, int]]
+    """Those of ODOMETRY's pose and velocity that it takes."""
+    odometry_parameters: ClassVar[dict[str, float]] = {}
+    """What must change, in this order, for it to leave GNSS for odometry."""
 
     def __init__(self, channel: Channel, sheet: VehicleSheet) -> None:
         self.channel, self.sheet = channel, sheet
@@ -42,7 +47,10 @@ class Firmware(ABC):
         self.t = self.heard_at = 0.0
         self.address = (0, 0)
         """Its system and component."""
-        self.armed = self.guided = self.is_helicopter = False
+        self.armed = self.is_helicopter = False
+        self.mode = -1
+        self.on_odometry = False
+        """Whether it is to navigate by the companion's odometry, and not by GNSS."""
         self.latest: dict[str, tuple[float, Message]] = {}
         """The last of each stream, after the time at which it came."""
         self._due: dict[object, float] = {}
@@ -50,12 +58,21 @@ class Firmware(ABC):
         self._complaint = ""
         channel.on("HEARTBEAT", self._on_heartbeat)
         channel.on("STATUSTEXT", StatusText(self._on_text))
-        for name in self.streams:
+        for name in (*self.streams, "GPS_GLOBAL_ORIGIN"):
             channel.on(name, self._keep)
 
     @property
     def found(self) -> bool:
         return self.address != (0, 0)
+
+    @property
+    def guided(self) -> bool:
+        return self.mode == self.guided_mode
+
+    @property
+    def has_fix(self) -> bool:
+        gnss = self.last("GPS_RAW_INT")
+        return bool(gnss and gnss.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX and self._age("GPS_RAW_INT") < _STALE_FIX_S)
 
     @property
     def ready(self) -> bool:
@@ -67,10 +84,10 @@ class Firmware(ABC):
 
     def hindrances(self) -> list[str]:
         """What it has reported that would keep it from arming."""
-        status, gnss = self.last("SYS_STATUS"), self.last("GPS_RAW_INT")
+        status = self.last("SYS_STATUS")
         failing = status.onboard_control_sensors_enabled & ~status.onboard_control_sensors_health if status else 0
         return [
-            *([] if gnss and gnss.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX else ["it has reported no GNSS fix"]),
+            *([] if self.has_fix or self.on_odometry else ["it has reported no GNSS fix"]),
             *(f"its {sensor} is not healthy" for sensor, bit in _VITAL.items() if failing & bit),
             *([f"it last said {self._complaint!r}"] if self._complaint else []),
         ]
@@ -94,10 +111,14 @@ class Firmware(ABC):
             self.milliseconds, *self.address, frame, _VELOCITY_ACCELERATION_YAW, 0, 0, 0, *v_N, *setpoint.a_N, yaw, 0
         )
 
-    def lend_heading(self, estimate: Estimate) -> None:
-        """Both take it as part of a pose from vision, of which their parameters select the yaw alone."""
-        if self.is_due("heading", _HEADING_EVERY_S):
-            self.say.vision_position_estimate_send(round(self.t * 1e6), *estimate.p_NB, *to_euler(estimate.q_NB))
+    @abstractmethod
+    def keep_source(self) -> None:
+        """Do what it takes, beyond `odometry_parameters`, for its filter to be as `on_odometry` says."""
+
+    def own_position(self, estimate: Estimate) -> Vec3 | None:
+        """Where it believes itself to be now, in its own local frame."""
+        own = self.last("LOCAL_POSITION_NED")
+        return Vec3(own.x, own.y, own.z) + estimate.v_NB * self._age("LOCAL_POSITION_NED") if own else None
 
     def arm(self) -> None:
         self.order(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, every_s=3.0)
@@ -113,8 +134,7 @@ class Firmware(ABC):
         self.say.heartbeat_send(kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE)
         for name, rate_hz in self.streams.items() if self.found else ():
             # A stream may be absent or slow from the start, and a ground station may stop it at any time.
-            age = self.t - self.latest[name][0] if name in self.latest else math.inf
-            if age > 2.0 / rate_hz:
+            if (age := self._age(name)) > 2.0 / rate_hz:
                 asked_hz = self._asked_hz.get(name, rate_hz)
                 self.order(
                     mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, getattr(mavlink, f"MAVLINK_MSG_ID_{name}"), 1e6 / asked_hz
@@ -145,6 +165,9 @@ class Firmware(ABC):
     def milliseconds(self) -> int:
         return round(self.t * 1e3)
 
+    def _age(self, stream: str) -> float:
+        return self.t - self.latest[stream][0] if stream in self.latest else math.inf
+
     def _keep(self, message: Message) -> None:
         if self.sent(message):
             self.latest[message.get_type()] = (self.t, message)
@@ -160,5 +183,5 @@ class Firmware(ABC):
         if self.sent(message):
             self.heard_at = self.t
             self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
-            self.guided = message.custom_mode == self.guided_mode
+            self.mode = message.custom_mode
             self.is_helicopter = message.type == mavlink.MAV_TYPE_HELICOPTER

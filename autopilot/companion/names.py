@@ -18,6 +18,9 @@ _RENAMED: tuple[dict[str, float], ...] = (
             ("PSC_JERK_Z", "PSC_JERK_D", "PSC_D_JERK"),
             *((f"PSC_VELXY_{term}", f"PSC_NE_VEL_{term}") for term in "PID"),
             *((f"SIM_GPS_POS_{axis}", f"SIM_GPS1_POS_{axis}") for axis in "XYZ"),
+            ("GPS_TYPE", "GPS1_TYPE"),  # these three since 4.6
+            ("GPS_DELAY_MS", "GPS1_DELAY_MS"),
+            *((f"GPS_POS1_{axis}", f"GPS1_POS_{axis}") for axis in "XYZ"),
             ("SIM_GPS_NOISE", "SIM_GPS1_NOISE"),
             # PX4 moved the receiver's parameters out of its EKF (its PRs 26634 and 26660), and then called them GNSS.
             ("EKF2_GPS_DELAY", "SENS_GPS0_DELAY", "SENS_GNSS0_DELAY"),

@@ -7,7 +7,7 @@ from autopilot.control.setpoint import Setpoint
 from autopilot.links.mavlink import mavlink
 from estimator.estimate import Estimate
 from simulator.frames import LEVEL, heading_of
-from simulator.vectors import ZERO, Vec3
+from simulator.vectors import ZERO
 
 _OFFBOARD = 6
 _PRESS_MPS = 1.0  # PX4 keeps its motors at idle until a setpoint asks it to climb
@@ -19,6 +19,8 @@ class Px4(Firmware):
     streams: ClassVar = {"SYS_STATUS": 2.0, "LOCAL_POSITION_NED": 25.0, "GLOBAL_POSITION_INT": 5.0, "GPS_RAW_INT": 1.0}
     guided_mode = _OFFBOARD << 16
     casts_integers = False
+    odometry_frames = (mavlink.MAV_FRAME_LOCAL_NED, mavlink.MAV_FRAME_LOCAL_NED)
+    odometry_parameters: ClassVar = {"EKF2_EV_CTRL": 15, "EKF2_GPS_CTRL": 0}
 
     def prepare(self, estimate: Estimate) -> bool:
         self.idle(estimate)  # It enters offboard mode only while setpoints are coming.
@@ -31,12 +33,13 @@ class Px4(Firmware):
     def idle(self, estimate: Estimate) -> None:
         self.follow(Setpoint(estimate.v_ND._replace(z=_PRESS_MPS), ZERO, heading_of(estimate.q_NB)), estimate)
 
+    def keep_source(self) -> None:
+        """The parameters do it all."""
+
     def show_target(self, estimate: Estimate) -> None:
         """PX4 wants the spot in its own local frame, so it is placed from where PX4 believes itself to be."""
-        if "LOCAL_POSITION_NED" not in self.latest:
+        if not (own_N := self.own_position(estimate)):
             return
-        heard_at, own = self.latest["LOCAL_POSITION_NED"]
-        own_N = Vec3(own.x, own.y, own.z) + estimate.v_NB * (self.t - heard_at)
         spot_N, frame = own_N + estimate.p_ND - estimate.p_NB, mavlink.MAV_FRAME_LOCAL_NED
         kind = mavlink.LANDING_TARGET_TYPE_LIGHT_BEACON
         self.say.landing_target_send(round(self.t * 1e6), 0, frame, 0, 0, 0, 0, 0, *spot_N, LEVEL, kind, 1)

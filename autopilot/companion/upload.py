@@ -25,14 +25,19 @@ class Upload:
         self._pending, self._tries = dict(values), Counter[str]()
         self._found: dict[str, tuple[float, int]] = {}
         self._changes: list[str] = []
+        self._usual: dict[str, float] = {}
+        """The value of each before any `change`."""
+        self.done = not values
+        """Whether the first values have all been set. No `change` undoes that."""
         firmware.channel.on("PARAM_VALUE", self._on_value)
 
-    @property
-    def done(self) -> bool:
-        return not self._pending
+    def change(self, values: Mapping[str, float], undo: bool = False) -> None:
+        """Set some more, in flight if need be. `undo` gives them back the values that they had before."""
+        self._pending |= {name: self._usual.get(name, value) if undo else value for name, value in values.items()}
+        self._tries.clear()
 
     def advance(self) -> bool:
-        """Ask again for what is outstanding, and return whether all is done."""
+        """Ask again for what is outstanding, and return `done`."""
         # An autopilot that is still booting has a heartbeat, but no streams and no answers yet.
         if self._pending and self._firmware.latest and self._firmware.is_due("parameters", _EVERY_S):
             for name in list(islice(self._pending, _AT_ONCE)):
@@ -41,6 +46,7 @@ class Upload:
         if self._changes and not self._pending:
             self._note(f"changed {self._firmware.name}'s parameters: {', '.join(self._changes)}")
             self._changes.clear()
+        self.done |= not self._pending
         return self.done
 
     def _ask(self, name: str) -> None:
@@ -77,8 +83,11 @@ class Upload:
         if self._is_bytewise(message.param_type):
             value = _INTEGER.unpack(_FLOAT.pack(value))[0]
         before, _ = self._found.setdefault(name, (value, message.param_type))
+        if self.done:
+            self._usual.setdefault(name, before)
         if math.isclose(value, self._pending[name], rel_tol=1e-6):
             del self._pending[name]
+            self._found[name] = value, message.param_type
             if before != value:
                 self._changes.append(f"{name} {before:g} → {value:g}")
 

@@ -1,14 +1,16 @@
-"""ArduPilot as a program, in lockstep. It makes its own sensors, so it is given the true motion."""
+"""ArduPilot as a program, in lockstep. It makes its own sensors from the true motion, but can take the rig's GNSS."""
 
 import math
 from collections.abc import Iterator
 from pathlib import Path
 
 from autopilot.companion.ardupilot import ArduCopter, ArduHelicopter
-from autopilot.links.mavlink import Channel
+from autopilot.links.mavlink import Channel, mavlink, speaker
+from autopilot.links.receiver import Receiver
 from autopilot.links.servos import Servos, helicopter_commands, motor_commands
 from autopilot.links.wires import Datagrams, dial
 from scenarios.links.companion import Accompanied
+from scenarios.links.parameters import has_odometry
 from scenarios.parts.autopilots import Harness
 from scenarios.running.part import Stage, Task
 from simulator.body import Body
@@ -45,6 +47,9 @@ class ArduPilotSitl(Accompanied):
         self._mavlink_port = self.settings.mavlink_port or _SERIAL0_PORT + 10 * (self.settings.instance or 0)
         self._channel: Channel | None = None
         self._dialling = self.companion.wanted
+        self._receiver = Receiver(self.plan.scenario.sensors, self.plan.scenario.origin)
+        if has_odometry(self.plan.scenario):
+            aircraft.rig.listeners.append(self._receiver.receive)
 
     def tasks(self) -> Iterator[Task]:
         yield from super().tasks()
@@ -66,6 +71,8 @@ class ArduPilotSitl(Accompanied):
 
     def exchange(self, t: float) -> None:
         battery = self._battery
+        if self._channel:
+            self._receiver.send_gps_input(self._say)
         self._servos.tell(self._air.v_N, (battery.volts, battery.amps) if battery.capacity else None)
         for frame in range(1, self._frames + 1):
             share = frame / self._frames
@@ -99,6 +106,7 @@ class ArduPilotSitl(Accompanied):
     def _dial(self, port: int) -> None:
         if wire := dial((self.settings.host, port), self.name, self.settings.timeout_s):
             self._channel = self.companion.listen(Channel(self.hold(wire)))
+            self._say = speaker(wire, 1, mavlink.MAV_COMP_ID_GPS)
             self.companion.join(self._channel)
             self.note(f"the companion calls TCP {self.settings.host}:{port}")
 

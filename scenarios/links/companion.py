@@ -6,6 +6,7 @@ from pathlib import Path
 from autopilot.companion.companion import Companion
 from autopilot.companion.firmware import Firmware
 from autopilot.companion.guide import Guide
+from autopilot.companion.odometry import Odometry
 from autopilot.companion.targets import Targets
 from autopilot.companion.tuning import parameter_values
 from autopilot.companion.upload import Upload
@@ -13,7 +14,7 @@ from autopilot.links.mavlink import Channel, StatusText
 from autopilot.missions.mission import RATE_HZ, Mission
 from autopilot.pilot import new_mission
 from scenarios.links.external import External
-from scenarios.links.parameters import autopilot_parameters, lends_heading
+from scenarios.links.parameters import autopilot_parameters, has_odometry
 from scenarios.parts.autopilots import Harness
 from scenarios.running.part import Part, Stage, Task
 from simulator.errors import RunError
@@ -37,10 +38,13 @@ class CompanionLink(Part):
         """Start a companion on a channel. The advice is for a user whose autopilot is not heard on it."""
         harness, note = self._harness, self._harness.status.note
         firmware, estimator = self._firmware(channel, harness.plan.vehicle), harness.aircraft.navigation.flown
-        own = [name.upper() for name in harness.plan.scenario.autopilot.parameters]
-        parts = firmware, Upload(firmware, self.parameters, own, note), estimator, note
+        scenario = harness.plan.scenario
+        upload = Upload(firmware, self.parameters, [name.upper() for name in scenario.autopilot.parameters], note)
+        parts = firmware, upload, estimator, note
         self._companion = Guide(self.mission, *parts) if self.mission else Targets(*parts)
-        self._companion.advice, self._companion.lends_heading = advice, lends_heading(harness.plan.scenario)
+        self._companion.advice = advice
+        if has_odometry(scenario):
+            self._companion.odometry = Odometry(firmware, upload, scenario.autopilot.navigation, scenario.origin, note)
 
     def listen(self, channel: Channel) -> Channel:
         """Pass the autopilot's status text on to the console and the log."""

@@ -14,6 +14,7 @@ from vehicles.settings import SEA_LEVEL_DENSITY, HelicopterSheet
 
 _IMUS, _COMPASSES, _BAROMETERS = (1, 2), (1, 2, 3), ("SIM_BARO", "SIM_BAR2")  # all that a stock ArduPilot simulates
 _STOCK_BARO_NOISE_M, _STOCK_OFFSET_MG = 0.2, Vec3(5.0, 13.0, -18.0)
+_OVER_MAVLINK = 14  # a type of receiver
 _CREST = math.sqrt(2.0)  # a sine's amplitude over its rms
 
 Group = tuple[str, dict[str, float]]
@@ -25,7 +26,7 @@ def autopilot_parameters(plan: Plan) -> str:
     if scenario.autopilot.kind == "ardupilot":
         draws = Draws(scenario.errors, scenario.seed, "vehicle")  # so these are the aircraft's own draws
         groups = [*_imu(plan, draws), *_compass(plan, draws), *_barometer(draws), *_gnss(plan, draws)]
-    subjects = [*["steel"] * lends_heading(scenario), *["battery"] * reports_battery(plan)]
+    subjects = [*["odometry"] * has_odometry(scenario), *["battery"] * reports_battery(plan)]
     texts = (
         f"# {reason}\n" + "".join(f"{name} {value:.6g}\n" for name, value in values.items())
         for reason, values in groups
@@ -33,9 +34,18 @@ def autopilot_parameters(plan: Plan) -> str:
     return parameter_text(scenario.autopilot, plan.vehicle, scenario.sensors, subjects, "\n".join(texts))
 
 
-def lends_heading(scenario: Scenario) -> bool:
-    """Whether the ship is known to be of steel, so that the companion must stand in for the compass."""
-    return scenario.autopilot.has_companion(scenario.mission) and scenario.errors.scaled().steel_field_gauss > 0.0
+def has_odometry(scenario: Scenario) -> bool:
+    """Whether the companion feeds the autopilot's filter: on a ship of steel, and wherever GNSS may fail.
+
+    It is left out elsewhere because it needs a restart of an autopilot that the user has started.
+    """
+    settings = scenario.autopilot
+    return settings.has_companion(scenario.mission) and (
+        settings.navigation == "odometry"
+        or scenario.errors.scaled().steel_field_gauss > 0.0
+        or not scenario.sensors.gnss.enabled
+        or any(event.sensor == "gnss" or event.action in ("jam", "spoof") for event in scenario.events)
+    )
 
 
 def reports_battery(plan: Plan) -> bool:
@@ -98,6 +108,14 @@ def _barometer(draws: Draws) -> Iterable[Group]:
 
 
 def _gnss(plan: Plan, draws: Draws) -> Iterable[Group]:
+    sensors = plan.scenario.sensors
+    if has_odometry(plan.scenario):
+        delay_ms = max(1.0, round(1e3 * sensors.gnss.latency_s * sensors.noise))  # 0 would mean its own guess
+        receiver = {"GPS1_TYPE": _OVER_MAVLINK, "GPS1_DELAY_MS": delay_ms} | _axes(["GPS1_POS"], sensors.gnss.at_m)
+        yield "Its receiver is the scenario's, with all that befalls it. GPS1_TYPE needs a restart.", receiver
+        return
+    if not sensors.gnss.enabled:
+        yield "There is no GNSS.", {"SIM_GPS1_ENABLE": 0}
     if draws.sizes.antenna_m:
         yield "The error in the GNSS antenna's place.", _axes(["SIM_GPS1_POS"], draws.vector("gnss", "antenna_m"))
     if multipath := draws.sizes.multipath_m:

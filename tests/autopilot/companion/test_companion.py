@@ -6,6 +6,7 @@ import struct
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pymavlink.dialects.v20 import common
 
@@ -13,6 +14,7 @@ import vehicles
 from autopilot.companion.ardupilot import ArduCopter, ArduHelicopter
 from autopilot.companion.guide import Guide
 from autopilot.companion.names import names_of
+from autopilot.companion.odometry import Odometry
 from autopilot.companion.px4 import Px4
 from autopilot.companion.targets import Targets
 from autopilot.companion.tuning import parameter_text, parameter_values
@@ -22,7 +24,8 @@ from autopilot.links.mavlink import Channel
 from estimator.estimate import Estimate
 from scenarios.loading.plan import load
 from simulator.errors import RunError
-from simulator.frames import from_euler
+from simulator.frames import from_euler, from_heading
+from simulator.settings import Origin
 from simulator.vectors import Vec3
 
 CLIMB = Setpoint(Vec3(5.0, 1.0, -2.0), Vec3(0.5, 0.0, 0.25), 1.5)
@@ -42,6 +45,14 @@ class StandIn:
         self.t, self.mode, self.armed, self.flying, self.alive = 0.0, 0, False, False, True
         self.heard, self.written, self.sends_status = [], 0, True
         self.position_at, self.position_every_s, self.slowed = 0.0, 0.033, 0.0
+        self.fix_from, self.origin, self.source_set = READY_AT, (1, 2, 3), 1
+        self.sources = {"EKF2_EV_CTRL": (as_float(8), 6), "EKF2_GPS_CTRL": (as_float(7), 6)}
+
+    @property
+    def source(self):
+        chosen = [value for value, _ in self.sources.values()] if self.is_px4 else self.source_set
+        options = ([as_float(8), as_float(7)], [as_float(15), 0]) if self.is_px4 else (1, 2)
+        return ("gnss", "odometry")[options.index(chosen)]
 
     def say(self, name, *values):
         self.outbox += getattr(self.mav, f"{name}_encode")(*values).pack(self.mav)
@@ -59,7 +70,7 @@ class StandIn:
             self.say("heartbeat", self.kind, 12 if self.is_px4 else 3, 128 * self.armed, self.mode, 0)
         if self.sends_status:
             self.say("sys_status", 0, 0, (t >= READY_AT) << 28, *[0] * 10)
-        self.say("gps_raw_int", 0, 3 if t >= READY_AT else 1, *[0] * 8)
+        self.say("gps_raw_int", 0, 3 if t >= self.fix_from else 1, *[0] * 8)
         self.say("extended_sys_state", 0, 2 if self.flying else 1)
         if t >= self.position_at + self.slowed * self.position_every_s:
             self.position_at = t
@@ -74,12 +85,16 @@ class StandIn:
             getattr(self, message.get_type().lower(), lambda _: None)(message)
 
     def param_request_read(self, message):
-        if message.param_id in self.parameters:
-            self.say("param_value", message.param_id.encode(), *self.parameters[message.param_id], 2, 0)
+        if found := (self.parameters | self.sources).get(message.param_id):
+            self.say("param_value", message.param_id.encode(), *found, 2, 0)
 
     def param_set(self, message):
-        self.parameters[message.param_id] = (message.param_value, message.param_type)
+        table = self.sources if message.param_id in self.sources else self.parameters
+        table[message.param_id] = (message.param_value, message.param_type)
         self.param_request_read(message)
+
+    def set_gps_global_origin(self, message):
+        self.origin = message.latitude, message.longitude, message.altitude
 
     def set_attitude_target(self, message):
         self.flying = self.armed and message.thrust > 0.5
@@ -94,7 +109,13 @@ class StandIn:
             self.position_every_s = order.param2 / 1e6
         elif order.command == 400:
             assert self.t >= READY_AT and (order.param2 == 21196) != bool(order.param1)  # arming is never forced
-            self.armed = bool(order.param1)
+            needs_fix = self.mode == 4 and not self.is_px4  # ArduPilot's guided mode
+            self.armed = bool(order.param1) and (self.t >= self.fix_from or not needs_fix)
+        elif (order.command, order.param1) == (512, 49) and self.origin:
+            self.say("gps_global_origin", *self.origin)
+        elif order.command == 42007:
+            self.source_set = order.param1
+            self.say("command_ack", 42007, 0)
 
     def all(self, kind):
         return [(t, message) for t, message in self.heard if message.get_type() == kind]
@@ -107,7 +128,8 @@ class Bench:
         estimator = SimpleNamespace(estimate=lambda t: self.estimate, calibration=SimpleNamespace(hull=plan.hull))
         mission = SimpleNamespace(update=lambda t, estimate: CLIMB if t < LANDS_AT else MOTORS_OFF)
         made = firmware(Channel(self.autopilot), plan.vehicle)
-        parts = made, Upload(made, parameters or {}, required, self.notes.append), estimator, self.notes.append
+        self.upload = Upload(made, parameters or {}, required, self.notes.append)
+        parts = made, self.upload, estimator, self.notes.append
         self.companion = Targets(*parts) if targets else Guide(mission, *parts)
 
     def run_to(self, end):
@@ -253,13 +275,66 @@ def test_px4_is_given_the_rotors_axes_and_their_places_from_the_laden_centre_of_
     assert first == pytest.approx([0.3, 0.32, -0.1, -0.0707, 0.0707, -1], abs=1e-4)
 
 
-def test_the_heading_is_lent_only_when_asked_for():
-    bench = Bench(Px4)
-    bench.estimate.q_NB = from_euler(Vec3(0.1, 0.2, -2.0))
-    assert not bench.run_to(1).all("VISION_POSITION_ESTIMATE")
-    bench.companion.lends_heading = True
-    poses = bench.run_to(3).all("VISION_POSITION_ESTIMATE")
-    assert len(poses) > 15 and poses[-1][1].yaw == pytest.approx(-2.0)  # PX4 wants 5 a second
+def aided(firmware, navigation="auto", **options):
+    """The vehicle is flying north-east, and faces east."""
+    bench = Bench(firmware, **options)
+    companion, estimate = bench.companion, bench.estimate
+    origin = Origin(latitude_deg=60, longitude_deg=5)
+    companion.odometry = Odometry(companion.firmware, bench.upload, navigation, origin, bench.notes.append)
+    estimate.p_NB, estimate.v_NB, estimate.q_NB = Vec3(1.0, 2.0, -3.0), Vec3(4.0, 3.0, 0.0), from_heading(math.pi / 2)
+    estimate.navigation_covariance[:], estimate.gnss_trusted = np.diag(np.arange(1.0, 10.0)), True
+    return bench
+
+
+@pytest.mark.parametrize(
+    ("firmware", "frames", "velocity", "variances"),
+    [(Px4, (1, 1), (4, 3, 0), (4, 5, 6)), (ArduCopter, (20, 12), (3, -4, 0), (5, 4, 6))],
+)
+def test_odometry_is_in_the_frames_that_each_takes_with_its_covariance_and_resets(
+    firmware, frames, velocity, variances
+):
+    bench = aided(firmware, "odometry")
+    bench.estimate.resets, bench.estimate.v_ND = 257, Vec3(5.0, 0.0, 1.0)
+    poses = bench.run_to(2).all("ODOMETRY")
+    t, sent = poses[-1]
+    assert len(poses) > 20 and (sent.frame_id, sent.child_frame_id, sent.reset_counter) == (*frames, 1)
+    assert (sent.time_usec / 1e6, sent.x, sent.y, sent.z) == pytest.approx((t, 1, 2, -3))
+    assert (sent.vx, sent.vy, sent.vz) == pytest.approx(velocity, abs=1e-6)
+    assert sent.q == pytest.approx([0.5**0.5, 0, 0, 0.5**0.5])
+    assert [sent.pose_covariance[i] for i in (0, 6, 11, 15, 18, 20)] == [1, 2, 3, 7, 8, 9]
+    assert [sent.velocity_covariance[i] for i in (0, 6, 11)] == pytest.approx(variances)
+
+
+@pytest.mark.parametrize("firmware", [Px4, ArduCopter])
+def test_it_leaves_gnss_that_the_estimator_doubts_with_no_jump_and_goes_back_after_ten_good_seconds(firmware):
+    bench = aided(firmware)
+    assert bench.run_to(8).source == "gnss" and bench.autopilot.armed
+    bench.estimate.gnss_trusted = False
+    autopilot = bench.run_to(9.5)
+    _, sent = autopilot.all("ODOMETRY")[-1]
+    assert autopilot.source == "odometry" and (sent.x, sent.y, sent.z) == pytest.approx((100, 200, -30), abs=0.2)
+    assert np.diff([t for t, _ in autopilot.all("SET_POSITION_TARGET_LOCAL_NED") if t > 8]).max() < 0.2
+    bench.estimate.gnss_trusted = True
+    assert bench.run_to(19).source == "odometry" and bench.run_to(21).source == "gnss"
+
+
+@pytest.mark.parametrize(("navigation", "source"), [("auto", "odometry"), ("gnss", "gnss")])
+def test_it_leaves_a_receiver_that_has_no_fix_unless_told_to_stay(navigation, source):
+    bench = aided(Px4, navigation)
+    bench.run_to(12).fix_from = math.inf
+    assert bench.run_to(14).source == source
+
+
+@pytest.mark.parametrize("firmware", [Px4, ArduCopter])
+def test_with_no_gnss_it_is_given_an_origin_and_arms(firmware):
+    bench = aided(firmware)
+    bench.estimate.gnss_trusted, bench.autopilot.fix_from, bench.autopilot.origin = False, math.inf, None
+    autopilot = bench.run_to(15)
+    assert autopilot.armed and bench.companion.firmware.guided and autopilot.origin == (600_000_000, 50_000_000, 0)
+
+
+def test_an_origin_that_gnss_gave_is_kept():
+    assert aided(Px4, "odometry").run_to(READY_AT).origin == (1, 2, 3)
 
 
 def test_it_knows_why_an_autopilot_has_not_armed():

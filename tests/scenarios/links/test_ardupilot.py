@@ -147,3 +147,21 @@ def test_the_companion_calls_first_and_refuses_a_build_for_another_vehicle(with_
 
         flight = with_ardupilot(behave, "mission.kind=hover", f"autopilot.mavlink_port={serial0.getsockname()[1]}")
     assert flight.result.reason == "this ArduPilot is built for helicopters, but the vehicle is a multirotor"
+
+
+def test_a_failure_and_an_offset_of_the_scenarios_receiver_reach_ardupilot(with_ardupilot):
+    events = "events=[{at_s=0.25, bias={sensor='gnss', position_m=[0, 0, -50]}}, {at_s=0.55, fail='gnss'}]"
+    with socket.create_server(("127.0.0.1", 0)) as serial0:
+
+        def behave(peer):
+            with serial0.accept()[0] as connection:
+                peer.hold(OFF)
+                return common.MAVLink(None).parse_buffer(connection.recv(100_000))
+
+        link = f"autopilot.mavlink_port={serial0.getsockname()[1]}"
+        flight = with_ardupilot(behave, "mission.kind=hover", "sensors.noise=false", "origin.year=2026", events, link)
+    fixes = [message for message in flight.peer if message.get_type() == "GPS_INPUT"]
+    first, last = fixes[0], fixes[-1]
+    # GPS week 2399 began on Sunday 28 December 2025, and its clock is 18 s ahead of UTC.
+    assert (last.time_week, last.time_week_ms, last.fix_type) == (2399, 4 * 86_400_000 + 18_500, 3)
+    assert last.alt - first.alt == pytest.approx(50, abs=1) and last.vn == pytest.approx(5, abs=1)

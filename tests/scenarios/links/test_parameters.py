@@ -50,3 +50,19 @@ def test_the_compass_and_px4s_own_battery_are_given_up_only_where_a_companion_st
     assert not {"EKF2_EV_CTRL", "SIM_BAT_ENABLE"} & set(given(*FIELD, "autopilot.kind=px4"))
     assert "EK3_SRC1_YAW" in given(*FIELD, "mission.kind=land")
     assert "EK3_SRC1_YAW" not in given(*FIELD, "mission.kind=land", "errors.steel_field_gauss=0")
+
+
+@pytest.mark.parametrize(
+    "threat",
+    [
+        "sensors={gnss.enabled=false, rtk.enabled=false}",
+        "events=[{at_s=9, fail='gnss'}]",
+        "events=[{jam={}}]",
+        "autopilot.navigation=odometry",
+    ],
+)
+def test_odometry_is_set_up_wherever_gnss_may_fail_and_ardupilot_then_takes_the_scenarios_receiver(threat):
+    flown = ("autopilot.kind=ardupilot", "mission.kind=land")
+    values = given(*flown, threat)
+    assert [values[name] for name in ("EK3_SRC2_VELXY", "GPS1_TYPE", "GPS_TYPE", "GPS1_DELAY_MS")] == [6, 14, 14, 100]
+    assert not {"VISO_TYPE", "GPS1_TYPE"} & set(given(*flown))

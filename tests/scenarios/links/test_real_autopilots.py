@@ -55,6 +55,16 @@ def test_it_takes_off_flies_astern_lands_and_disarms(fly_real, variable, scenari
     assert "phase: approach" in flight.notes and any(note.endswith(" is disarmed") for note in flight.notes)
 
 
+@pytest.mark.parametrize(("variable", "kind"), [("HELIDECK_PX4", "px4"), ("HELIDECK_ARDUCOPTER", "ardupilot")])
+@pytest.mark.parametrize(
+    ("scenario", "change"),
+    [("sea-trial", "events=[{fail='gnss', when.distance_m.min=20}]"), ("sea-trial-denied", "sea.state=4")],
+)
+def test_it_lands_on_the_companions_odometry(fly_real, variable, kind, scenario, change):
+    flight = fly_real(variable, scenario, f"autopilot.kind={kind}", "mission.approach_from_m=[-40, 0, -12]", change)
+    assert flight.result.passed and any(" to odometry" in note for note in flight.notes), flight.notes
+
+
 def test_px4_flies_as_hardware_over_a_pseudo_terminal(fly, terminal, free_port, tmp_path):
     program = binary("HELIDECK_PX4_HITL")
     (ours, our_device), (theirs, their_device) = terminal(), terminal()
