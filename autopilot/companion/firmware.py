@@ -9,7 +9,7 @@ from autopilot.control.setpoint import Setpoint
 from autopilot.links.mavlink import Channel, Message, StatusText, mavlink, speaker
 from estimator.estimate import Estimate
 from simulator.frames import wrapped
-from simulator.vectors import Vec3
+from simulator.vectors import ZERO
 from vehicles.settings import VehicleSheet
 
 _FORCE = 21196  # makes a disarm order hold whatever the land detector thinks
@@ -23,7 +23,7 @@ _VITAL = {
     "barometer": mavlink.MAV_SYS_STATUS_SENSOR_ABSOLUTE_PRESSURE,
     "battery": mavlink.MAV_SYS_STATUS_SENSOR_BATTERY,
 }
-_COMPLAINT = re.compile(r"(PreArm|Arm|Preflight Fail|Preflight|Arming denied): ")
+_COMPLAINT = re.compile(r"(PreArm|Arm|Preflight Fail|Preflight|Arming denied|Mode change to \w+ failed): ")
 
 
 class Firmware(ABC):
@@ -51,6 +51,8 @@ class Firmware(ABC):
         self.mode = -1
         self.on_odometry = False
         """Whether it is to navigate by the companion's odometry, and not by GNSS."""
+        self.drift_N = ZERO
+        """Its own velocity less the estimator's. Each velocity that it is given has this added."""
         self.latest: dict[str, tuple[float, Message]] = {}
         """The last of each stream, after the time at which it came."""
         self._due: dict[object, float] = {}
@@ -72,7 +74,7 @@ class Firmware(ABC):
     @property
     def has_fix(self) -> bool:
         gnss = self.last("GPS_RAW_INT")
-        return bool(gnss and gnss.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX and self._age("GPS_RAW_INT") < _STALE_FIX_S)
+        return bool(gnss and gnss.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX and self.age("GPS_RAW_INT") < _STALE_FIX_S)
 
     @property
     def ready(self) -> bool:
@@ -106,6 +108,7 @@ class Firmware(ABC):
 
     def follow(self, setpoint: Setpoint, estimate: Estimate) -> None:
         v_N = estimate.v_NB._replace(z=setpoint.v_N.z) if setpoint.lean_only else setpoint.v_N
+        v_N += self.drift_N
         frame, yaw = mavlink.MAV_FRAME_LOCAL_NED, wrapped(setpoint.heading)
         self.say.set_position_target_local_ned_send(
             self.milliseconds, *self.address, frame, _VELOCITY_ACCELERATION_YAW, 0, 0, 0, *v_N, *setpoint.a_N, yaw, 0
@@ -114,11 +117,6 @@ class Firmware(ABC):
     @abstractmethod
     def keep_source(self) -> None:
         """Do what it takes, beyond `odometry_parameters`, for its filter to be as `on_odometry` says."""
-
-    def own_position(self, estimate: Estimate) -> Vec3 | None:
-        """Where it believes itself to be now, in its own local frame."""
-        own = self.last("LOCAL_POSITION_NED")
-        return Vec3(own.x, own.y, own.z) + estimate.v_NB * self._age("LOCAL_POSITION_NED") if own else None
 
     def arm(self) -> None:
         self.order(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, every_s=3.0)
@@ -134,7 +132,7 @@ class Firmware(ABC):
         self.say.heartbeat_send(kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE)
         for name, rate_hz in self.streams.items() if self.found else ():
             # A stream may be absent or slow from the start, and a ground station may stop it at any time.
-            if (age := self._age(name)) > 2.0 / rate_hz:
+            if (age := self.age(name)) > 2.0 / rate_hz:
                 asked_hz = self._asked_hz.get(name, rate_hz)
                 self.order(
                     mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, getattr(mavlink, f"MAVLINK_MSG_ID_{name}"), 1e6 / asked_hz
@@ -157,6 +155,9 @@ class Firmware(ABC):
     def last(self, stream: str) -> Message | None:
         return self.latest[stream][1] if stream in self.latest else None
 
+    def age(self, stream: str) -> float:
+        return self.t - self.latest[stream][0] if stream in self.latest else math.inf
+
     def sent(self, message: Message) -> bool:
         """Whether a message is the autopilot's own, and not one that it forwards."""
         return (message.get_srcSystem(), message.get_srcComponent()) == self.address
@@ -164,9 +165,6 @@ class Firmware(ABC):
     @property
     def milliseconds(self) -> int:
         return round(self.t * 1e3)
-
-    def _age(self, stream: str) -> float:
-        return self.t - self.latest[stream][0] if stream in self.latest else math.inf
 
     def _keep(self, message: Message) -> None:
         if self.sent(message):

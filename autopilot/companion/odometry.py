@@ -3,23 +3,21 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
+from autopilot.companion.easing import Easing
 from autopilot.companion.firmware import Firmware
 from autopilot.companion.upload import Upload
 from autopilot.links.mavlink import mavlink
 from autopilot.settings import Navigation
 from estimator.estimate import Estimate
-from simulator.frames import matrix, rotate_back
+from simulator.frames import rotate, rotate_back
 from simulator.settings import Origin
-from simulator.vectors import ZERO
+from simulator.vectors import ZERO, Vec3, X, Y, Z, norm, times
 
 _EVERY_S = 0.04  # ArduPilot drops any that come within 20 ms of the last
 _FIRST_FIX_S = 10.0  # for the autopilot's receiver, from the start
 _PROBATION_S = 10.0  # of good GNSS, before going back to it
 _ORIGIN_PATIENCE_S = 2.5
-_TRIANGLE = np.triu_indices(6)
-_POSE, _VELOCITY = np.ix_([0, 1, 2, 6, 7, 8], [0, 1, 2, 6, 7, 8]), np.s_[3:6, 3:6]  # of `navigation_covariance`
+_DIAGONAL = (0, 6, 11, 15, 18, 20)  # of a 6 x 6 matrix's upper triangle
 
 
 class Odometry:
@@ -35,8 +33,7 @@ class Odometry:
         self._firmware, self._upload, self._note = firmware, upload, note
         self._navigation, self._origin = navigation, origin
         self._doubted_at, self._switched_at = -math.inf, 0.0
-        self._shift_N = ZERO
-        """From N's origin to the autopilot's, so that its position does not jump at a switch."""
+        self._easing = Easing()
 
     def update(self, t: float, estimate: Estimate) -> None:
         firmware = self._firmware
@@ -45,10 +42,15 @@ class Odometry:
         if (t < self._doubted_at + _PROBATION_S) != firmware.on_odometry:
             self._switch(t, doubt)
         firmware.keep_source()
+        self._easing.advance(t, estimate)
         if firmware.on_odometry:
             self._give_origin(t)
-        elif own_N := firmware.own_position(estimate):
-            self._shift_N = own_N - estimate.p_NB
+        elif firmware.age("LOCAL_POSITION_NED") == 0.0:
+            own = firmware.latest["LOCAL_POSITION_NED"][1]
+            # Until it has passed its checks and armed, its velocity may be anything.
+            drift_N = Vec3(own.vx, own.vy, own.vz) - estimate.v_NB if firmware.armed else ZERO
+            self._easing.match(t, Vec3(own.x, own.y, own.z) - estimate.p_NB, drift_N)
+        firmware.drift_N = self._easing.drift_N
         if firmware.is_due("odometry", _EVERY_S):
             self._send(t, estimate)
 
@@ -56,8 +58,8 @@ class Odometry:
         """Why the autopilot should not be on GNSS now, if there is a reason."""
         if self._navigation != "auto":
             return "autopilot.navigation asks for it" if self._navigation == "odometry" else ""
-        if not estimate.gnss_trusted:
-            return "the estimator has no GNSS that it trusts"
+        if estimate.gnss_denied:
+            return "the estimator " + ("has noticed a spoof" if estimate.spoofed else "is doing without GNSS")
         return "" if self._firmware.has_fix or t < _FIRST_FIX_S else "its receiver has no fix"
 
     def _switch(self, t: float, doubt: str) -> None:
@@ -78,21 +80,25 @@ class Odometry:
 
     def _send(self, t: float, estimate: Estimate) -> None:
         """The estimate is led on to the present, so it has no latency but the link's."""
-        frames, covariance = self._firmware.odometry_frames, estimate.navigation_covariance
-        v, twist = estimate.v_NB, np.zeros((6, 6))
-        twist[:3, :3] = covariance[_VELOCITY]
+        frames, q_NB = self._firmware.odometry_frames, estimate.q_NB
+        v, sigma_v = estimate.v_NB + self._easing.drift_N, estimate.sigma_v_N
         if frames[1] == mavlink.MAV_FRAME_BODY_FRD:
-            R_NB = np.array(matrix(estimate.q_NB))
-            v, twist[:3, :3] = rotate_back(estimate.q_NB, v), R_NB.T @ twist[:3, :3] @ R_NB
+            v, sigma_v = rotate_back(q_NB, v), Vec3(*(norm(times(rotate(q_NB, axis), sigma_v)) for axis in (X, Y, Z)))
         self._firmware.say.odometry_send(
             round(t * 1e6),
             *frames,
-            *(estimate.p_NB + self._shift_N),
-            estimate.q_NB,
+            *(estimate.p_NB + self._easing.shift_N),
+            q_NB,
             *v,
             *estimate.w_NB_B,
-            covariance[_POSE][_TRIANGLE].tolist(),
-            twist[_TRIANGLE].tolist(),
+            _covariance(*estimate.sigma_p_N, *estimate.sigma_turn_N),
+            _covariance(*sigma_v),
             estimate.resets % 256,
             mavlink.MAV_ESTIMATOR_TYPE_VIO,
         )
+
+
+def _covariance(*sigmas: float) -> list[float]:
+    """Both autopilots read only the diagonal, and raise each entry to a floor of their own."""
+    variances = {at: sigma**2 for at, sigma in zip(_DIAGONAL, sigmas, strict=False)}
+    return [variances.get(at, 0.0) for at in range(_DIAGONAL[-1] + 1)]

@@ -7,7 +7,7 @@ from autopilot.control.setpoint import Setpoint
 from autopilot.links.mavlink import mavlink
 from estimator.estimate import Estimate
 from simulator.frames import LEVEL, heading_of
-from simulator.vectors import ZERO
+from simulator.vectors import ZERO, Vec3
 
 _OFFBOARD = 6
 _PRESS_MPS = 1.0  # PX4 keeps its motors at idle until a setpoint asks it to climb
@@ -38,8 +38,9 @@ class Px4(Firmware):
 
     def show_target(self, estimate: Estimate) -> None:
         """PX4 wants the spot in its own local frame, so it is placed from where PX4 believes itself to be."""
-        if not (own_N := self.own_position(estimate)):
+        if not (own := self.last("LOCAL_POSITION_NED")):
             return
+        own_N = Vec3(own.x, own.y, own.z) + estimate.v_NB * self.age("LOCAL_POSITION_NED")
         spot_N, frame = own_N + estimate.p_ND - estimate.p_NB, mavlink.MAV_FRAME_LOCAL_NED
         kind = mavlink.LANDING_TARGET_TYPE_LIGHT_BEACON
         self.say.landing_target_send(round(self.t * 1e6), 0, frame, 0, 0, 0, 0, 0, *spot_N, LEVEL, kind, 1)

@@ -64,7 +64,7 @@ class Targets(Companion):
         latitude = own.lat + round(1e7 * to_spot_N.x / _M_PER_DEG)
         longitude = round(math.remainder(own.lon + 1e7 * to_spot_N.y / east_m_per_deg, 360e7))
         heights_mm = (height - round(1e3 * to_spot_N.z) for height in (own.alt, own.relative_alt))
-        velocity_cmps = (round(100.0 * speed) for speed in estimate.v_ND)
+        velocity_cmps = (round(100.0 * speed) for speed in estimate.v_ND + self.firmware.drift_N)
         heading, now = round(100.0 * math.degrees(heading_of(estimate.q_ND))) % 36_000, self.firmware.milliseconds
         self._ship.global_position_int_send(now, latitude, longitude, *heights_mm, *velocity_cmps, heading)
         self._ship.attitude_send(now, *to_euler(estimate.q_ND), 0.0, 0.0, 0.0)

@@ -24,7 +24,7 @@ from autopilot.links.mavlink import Channel
 from estimator.estimate import Estimate
 from scenarios.loading.plan import load
 from simulator.errors import RunError
-from simulator.frames import from_euler, from_heading
+from simulator.frames import GRAVITY_N, from_euler, from_heading
 from simulator.settings import Origin
 from simulator.vectors import Vec3
 
@@ -135,6 +135,7 @@ class Bench:
     def run_to(self, end):
         while self.step < 50 * end:
             self.step += 1
+            self.estimate.p_NB += self.estimate.v_NB / 50
             self.autopilot.tick(self.step / 50)
             self.companion.update(self.step / 50)
         return self.autopilot
@@ -282,39 +283,41 @@ def aided(firmware, navigation="auto", **options):
     origin = Origin(latitude_deg=60, longitude_deg=5)
     companion.odometry = Odometry(companion.firmware, bench.upload, navigation, origin, bench.notes.append)
     estimate.p_NB, estimate.v_NB, estimate.q_NB = Vec3(1.0, 2.0, -3.0), Vec3(4.0, 3.0, 0.0), from_heading(math.pi / 2)
-    estimate.navigation_covariance[:], estimate.gnss_trusted = np.diag(np.arange(1.0, 10.0)), True
+    estimate.f_B = -GRAVITY_N
+    estimate.sigma_p_N, estimate.sigma_v_N, estimate.sigma_turn_N = Vec3(1, 2, 3), Vec3(4, 5, 6), Vec3(7, 8, 9)
     return bench
 
 
 @pytest.mark.parametrize(
-    ("firmware", "frames", "velocity", "variances"),
+    ("firmware", "frames", "velocity", "sigmas"),
     [(Px4, (1, 1), (4, 3, 0), (4, 5, 6)), (ArduCopter, (20, 12), (3, -4, 0), (5, 4, 6))],
 )
-def test_odometry_is_in_the_frames_that_each_takes_with_its_covariance_and_resets(
-    firmware, frames, velocity, variances
-):
+def test_odometry_is_in_the_frames_that_each_takes_with_its_covariance_and_resets(firmware, frames, velocity, sigmas):
     bench = aided(firmware, "odometry")
     bench.estimate.resets, bench.estimate.v_ND = 257, Vec3(5.0, 0.0, 1.0)
     poses = bench.run_to(2).all("ODOMETRY")
     t, sent = poses[-1]
     assert len(poses) > 20 and (sent.frame_id, sent.child_frame_id, sent.reset_counter) == (*frames, 1)
-    assert (sent.time_usec / 1e6, sent.x, sent.y, sent.z) == pytest.approx((t, 1, 2, -3))
+    assert (sent.time_usec / 1e6, sent.x, sent.y, sent.z) == pytest.approx((t, 1 + 4 * t, 2 + 3 * t, -3))
     assert (sent.vx, sent.vy, sent.vz) == pytest.approx(velocity, abs=1e-6)
     assert sent.q == pytest.approx([0.5**0.5, 0, 0, 0.5**0.5])
-    assert [sent.pose_covariance[i] for i in (0, 6, 11, 15, 18, 20)] == [1, 2, 3, 7, 8, 9]
-    assert [sent.velocity_covariance[i] for i in (0, 6, 11)] == pytest.approx(variances)
+    assert [sent.pose_covariance[i] for i in (0, 6, 11, 15, 18, 20)] == [1, 4, 9, 49, 64, 81]
+    assert [sent.velocity_covariance[i] for i in (0, 6, 11)] == pytest.approx(np.square(sigmas))
 
 
 @pytest.mark.parametrize("firmware", [Px4, ArduCopter])
 def test_it_leaves_gnss_that_the_estimator_doubts_with_no_jump_and_goes_back_after_ten_good_seconds(firmware):
     bench = aided(firmware)
     assert bench.run_to(8).source == "gnss" and bench.autopilot.armed
-    bench.estimate.gnss_trusted = False
+    bench.estimate.gnss_denied = True
     autopilot = bench.run_to(9.5)
-    _, sent = autopilot.all("ODOMETRY")[-1]
+    sent = next(message for t, message in autopilot.all("ODOMETRY") if t > 8)
     assert autopilot.source == "odometry" and (sent.x, sent.y, sent.z) == pytest.approx((100, 200, -30), abs=0.2)
+    assert math.hypot(sent.vx, sent.vy) < 0.3  # The stand-in believes that it stands still, and is told to fly so.
+    _, ordered = autopilot.all("SET_POSITION_TARGET_LOCAL_NED")[-1]
+    assert (ordered.vx, ordered.vy) == pytest.approx((5 - 4, 1 - 3), abs=0.6)
     assert np.diff([t for t, _ in autopilot.all("SET_POSITION_TARGET_LOCAL_NED") if t > 8]).max() < 0.2
-    bench.estimate.gnss_trusted = True
+    bench.estimate.gnss_denied = False
     assert bench.run_to(19).source == "odometry" and bench.run_to(21).source == "gnss"
 
 
@@ -328,7 +331,7 @@ def test_it_leaves_a_receiver_that_has_no_fix_unless_told_to_stay(navigation, so
 @pytest.mark.parametrize("firmware", [Px4, ArduCopter])
 def test_with_no_gnss_it_is_given_an_origin_and_arms(firmware):
     bench = aided(firmware)
-    bench.estimate.gnss_trusted, bench.autopilot.fix_from, bench.autopilot.origin = False, math.inf, None
+    bench.estimate.gnss_denied, bench.autopilot.fix_from, bench.autopilot.origin = True, math.inf, None
     autopilot = bench.run_to(15)
     assert autopilot.armed and bench.companion.firmware.guided and autopilot.origin == (600_000_000, 50_000_000, 0)
 
