@@ -23,7 +23,7 @@ class ArduCopter(Firmware):
     streams: ClassVar = {
         "SYS_STATUS": 2.0,
         "EXTENDED_SYS_STATE": 50.0,
-        "LOCAL_POSITION_NED": 10.0,
+        "LOCAL_POSITION_NED": 25.0,
         "GLOBAL_POSITION_INT": 5.0,
         "GPS_RAW_INT": 1.0,
     }

@@ -11,7 +11,6 @@ from simulator.vectors import ZERO, Vec3, shortened
 
 _EASING_S = 30.0  # the time constant: a correction of 10 m or of 0.15 m/s then looks like a thousandth of g
 _UNEXPLAINED_MPS2 = 2.5  # of a change of velocity that the accelerometer did not show, this much passes at once
-_MATCHING_S = 1.0
 
 
 class Easing:
@@ -20,7 +19,6 @@ class Easing:
     def __init__(self) -> None:
         self.drift_N = self._held_N = self._origin_N = ZERO
         self._last: tuple[float, Vec3, Vec3, int] | None = None
-        self._matched_at = 0.0
 
     @property
     def shift_N(self) -> Vec3:
@@ -40,8 +38,6 @@ class Easing:
         self.drift_N -= step_N + (self.drift_N * 2.0 + self._held_N / _EASING_S) * (dt / _EASING_S)
         self._held_N += self.drift_N * dt
 
-    def match(self, t: float, shift_N: Vec3, drift_N: Vec3) -> None:
+    def match(self, shift_N: Vec3, drift_N: Vec3) -> None:
         """Fall in with an autopilot that navigates by itself, and differs from the estimate by these."""
-        share, self._matched_at = min(1.0, (t - self._matched_at) / _MATCHING_S), t
-        self._origin_N, self._held_N = shift_N, ZERO
-        self.drift_N += (drift_N - self.drift_N) * share
+        self._origin_N, self._held_N, self.drift_N = shift_N, ZERO, drift_N

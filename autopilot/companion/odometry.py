@@ -6,7 +6,7 @@ from collections.abc import Callable
 from autopilot.companion.easing import Easing
 from autopilot.companion.firmware import Firmware
 from autopilot.companion.upload import Upload
-from autopilot.links.mavlink import mavlink
+from autopilot.links.mavlink import Message, mavlink
 from autopilot.settings import Navigation
 from estimator.estimate import Estimate
 from simulator.frames import rotate, rotate_back
@@ -17,6 +17,7 @@ _EVERY_S = 0.04  # ArduPilot drops any that come within 20 ms of the last
 _FIRST_FIX_S = 10.0  # for the autopilot's receiver, from the start
 _PROBATION_S = 10.0  # of good GNSS, before going back to it
 _ORIGIN_PATIENCE_S = 2.5
+_SMOOTHING_S = 0.3
 _DIAGONAL = (0, 6, 11, 15, 18, 20)  # of a 6 x 6 matrix's upper triangle
 
 
@@ -34,6 +35,8 @@ class Odometry:
         self._navigation, self._origin = navigation, origin
         self._doubted_at, self._switched_at = -math.inf, 0.0
         self._easing = Easing()
+        self._miss_N, self._compared_at = ZERO, 0.0
+        """The autopilot's own velocity less the odometry's, smoothed."""
 
     def update(self, t: float, estimate: Estimate) -> None:
         firmware = self._firmware
@@ -43,14 +46,11 @@ class Odometry:
             self._switch(t, doubt)
         firmware.keep_source()
         self._easing.advance(t, estimate)
+        if firmware.age("LOCAL_POSITION_NED") == 0.0:
+            self._compare(t, estimate, firmware.latest["LOCAL_POSITION_NED"][1])
+        firmware.drift_N = self._easing.drift_N + self._miss_N
         if firmware.on_odometry:
             self._give_origin(t)
-        elif firmware.age("LOCAL_POSITION_NED") == 0.0:
-            own = firmware.latest["LOCAL_POSITION_NED"][1]
-            # Until it has passed its checks and armed, its velocity may be anything.
-            drift_N = Vec3(own.vx, own.vy, own.vz) - estimate.v_NB if firmware.armed else ZERO
-            self._easing.match(t, Vec3(own.x, own.y, own.z) - estimate.p_NB, drift_N)
-        firmware.drift_N = self._easing.drift_N
         if firmware.is_due("odometry", _EVERY_S):
             self._send(t, estimate)
 
@@ -67,6 +67,17 @@ class Odometry:
         firmware.on_odometry = bool(doubt)
         self._note(f"switching {firmware.name} " + (f"to odometry: {doubt}" if doubt else "back to GNSS"))
         self._upload.change(firmware.odometry_parameters, undo=not doubt)
+
+    def _compare(self, t: float, estimate: Estimate, own: Message) -> None:
+        """Learn how the autopilot's estimate differs from ours. While it is on GNSS, the odometry adopts that."""
+        share, self._compared_at = min(1.0, (t - self._compared_at) / _SMOOTHING_S), t
+        # Until it has passed its checks and armed, its velocity may be anything.
+        if self._firmware.armed:
+            miss_N = Vec3(own.vx, own.vy, own.vz) - estimate.v_NB - self._easing.drift_N
+            self._miss_N += (miss_N - self._miss_N) * share
+        if not self._firmware.on_odometry:
+            self._easing.match(Vec3(own.x, own.y, own.z) - estimate.p_NB, self._easing.drift_N + self._miss_N)
+            self._miss_N = ZERO
 
     def _give_origin(self, t: float) -> None:
         """An autopilot that has never had a fix does not know where on Earth it is, until it is told."""

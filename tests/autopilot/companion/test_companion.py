@@ -313,9 +313,9 @@ def test_it_leaves_gnss_that_the_estimator_doubts_with_no_jump_and_goes_back_aft
     autopilot = bench.run_to(9.5)
     sent = next(message for t, message in autopilot.all("ODOMETRY") if t > 8)
     assert autopilot.source == "odometry" and (sent.x, sent.y, sent.z) == pytest.approx((100, 200, -30), abs=0.2)
-    assert math.hypot(sent.vx, sent.vy) < 0.3  # The stand-in believes that it stands still, and is told to fly so.
+    assert math.hypot(sent.vx, sent.vy) < 0.2  # The stand-in believes that it stands still, and is told to fly so.
     _, ordered = autopilot.all("SET_POSITION_TARGET_LOCAL_NED")[-1]
-    assert (ordered.vx, ordered.vy) == pytest.approx((5 - 4, 1 - 3), abs=0.6)
+    assert (ordered.vx, ordered.vy) == pytest.approx((5 - 4, 1 - 3), abs=0.2)
     assert np.diff([t for t, _ in autopilot.all("SET_POSITION_TARGET_LOCAL_NED") if t > 8]).max() < 0.2
     bench.estimate.gnss_denied = False
     assert bench.run_to(19).source == "odometry" and bench.run_to(21).source == "gnss"
