@@ -21,6 +21,8 @@ from simulator.solids import Geometry
 from simulator.vectors import Array, Vec3
 from simulator.weather import Weather
 from simulator.wind import Wind
+from simulator.world import Disc
+from vehicles.settings import VehicleSheet
 
 
 class Propulsion(NamedTuple):
@@ -67,6 +69,9 @@ class Scene:
     ship_build: ShipBuild
     weather: Weather
     scenery: Scenery
+    airframe: VehicleSheet
+    discs: Sequence[Disc]
+    """The rotors, from the true centre of mass."""
 
 
 class Sensor(ABC):

@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 
 from estimator.estimate import Sighting
-from estimator.front_ends.association import Match, by_pattern, by_shift, cross_ratio
+from estimator.front_ends.association import Match, by_part, by_pattern, by_shift, cross_ratio
 from estimator.front_ends.directions import Directions
 from estimator.front_ends.optics import NO_TURN, optics_of
-from estimator.front_ends.spots import find_spots
+from estimator.front_ends.spots import find_direct_spots, find_spots
 from estimator.front_ends.tolerances import by_lens, lens_misfit_px
 from sensors.calibration import Calibration
 from sensors.cameras.lens import Q_FORWARD_CAMERA
@@ -48,6 +48,7 @@ class BeaconSolver:
         self._misfit_px = math.hypot(self._sigma, lens_misfit_px(usual, self._lens.focal))
         self._slack = _MISFIT * usual.survey_m / min(math.dist(row[0], row[3]) for row in rows)
         self._ratios = (cross_ratio(rows[0]), cross_ratio(rows[1]))
+        self._searches = (by_pattern, by_part) if camera.renderer == "field" else (by_pattern,)
         self._p_DA = Vec3(*rows.mean(axis=(0, 1)).tolist())
         self._beacons = rows.reshape(-1, 3) - np.array(self._p_DA)
         self._last: _Solution | None = None
@@ -79,15 +80,19 @@ class BeaconSolver:
             followed = self._fit(spots, by_shift(spots, last.pixels), last.turn, last.p_CA, _FEWEST)
             if followed and followed.beacons_seen == len(self._beacons):
                 return followed
-        matches = by_pattern(self._lens, spots, self._ratios, self._slack)
-        found = [s for m in matches if (s := self._fit(spots, m, *self._from_astern(spots[m]), _FEWEST_AT_FIRST))]
+        for search in self._searches:
+            matches = search(self._lens, spots, self._ratios, self._slack)
+            found = [s for m in matches if (s := self._fit(spots, m, *self._from_astern(spots, m), _FEWEST_AT_FIRST))]
+            if found or followed:
+                break
         agreed = found and all(np.abs(each.pixels - found[0].pixels).max() < 2.0 for each in found)
         return found[0] if agreed else followed
 
-    def _from_astern(self, pixels: Array) -> tuple[Array, Array]:
+    def _from_astern(self, spots: Array, match: Match) -> tuple[Array, Array]:
         """A first guess. A flat array also fits a mirrored pose, from far above; this is on the right side."""
-        lens, pixels = self._lens, self._optics.flattened(pixels)
-        depth = lens.focal * math.dist(self._beacons[0], self._beacons[3]) / math.dist(pixels[0], pixels[3])
+        lens, pixels = self._lens, self._optics.flattened(spots[match[match >= 0]])
+        upper = self._beacons[:4][match[:4] >= 0]
+        depth = lens.focal * math.dist(upper[0], upper[-1]) / math.dist(pixels[0], pixels[len(upper) - 1])
         u, v = (pixels.mean(axis=0) - (lens.centre_u, lens.centre_v)) / (lens.focal, lens.focal_v)
         return np.array(to_rotvec(inverse(Q_FORWARD_CAMERA))), depth * np.array([u, v, 1.0])
 
@@ -139,11 +144,12 @@ class BeaconFrontEnd:
 
     def __init__(self, sensor: str, calibration: Calibration) -> None:
         self._solver = BeaconSolver(calibration)
+        self._find_spots = find_direct_spots if calibration.sensors.ir_camera.renderer == "field" else find_spots
         self._directions = Directions(calibration.sensors.ir_camera)
 
     def __call__(self, reading: Reading) -> list[Reading]:
         if isinstance(reading, Image):
-            return [Spots(reading.sensor, reading.t_sample, reading.t_arrival, find_spots(reading.pixels))]
+            return [Spots(reading.sensor, reading.t_sample, reading.t_arrival, self._find_spots(reading.pixels))]
         if isinstance(reading, Spots) and len(reading.pixels):
             return [self._solver.solve(reading) or self._directions(reading)]
         return []

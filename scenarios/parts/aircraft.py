@@ -67,6 +67,8 @@ class Aircraft(Part):
             around.ship_build,
             scenario.felt_weather,
             scenario.scenery,
+            plan.vehicle,
+            self.vehicle.discs,
         )
         self.rig = Rig(scene)
         self.navigation = Navigation(scenario.estimators, calibration)

@@ -128,7 +128,7 @@ class IrCameraSettings(CameraSettings):
 
     renderers: ClassVar = {
         "ideal": "sensors.cameras.infrared:IrCamera",
-        "field": "sensors.cameras.field_infrared:FieldIrCamera",
+        "field": "sensors.cameras.field.infrared:FieldIrCamera",
     }
 
     exposure_s: float = Field(0.002, ge=0, le=0.1)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sensors.cameras.drops import covered_share
+from sensors.cameras.field.drops import covered_share
 from simulator.weather import Weather
 
 _WAVELENGTH_NM = 903.0

@@ -6,13 +6,13 @@ from functools import cache
 
 import numpy as np
 
-from sensors.cameras.drops import Drops
+from sensors.cameras.field.drops import Drops
+from sensors.cameras.field.noise_tiles import pattern
+from sensors.cameras.field.shutter import Shutter, over_deck, streak_of
 from sensors.cameras.lens import Lens
-from sensors.cameras.noise_tiles import pattern
 from sensors.cameras.paint import between_cells
 from sensors.cameras.pixels import Streak, lamp_spread
 from sensors.cameras.settings import CameraSettings
-from sensors.cameras.shutter import Shutter, over_deck, streak_of
 from sensors.sensor import Scene
 from ship.looks.lights import Light, lights
 from simulator.frames import bearing

@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
+from sensors.cameras.field.lights import IS_SHARP, NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, Lights, lit_lights
+from sensors.cameras.field.shutter import Shutter
 from sensors.cameras.infrared import IrCamera, IrState, draw_backdrop, draw_sunlight, finish
-from sensors.cameras.lights import IS_SHARP, NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, Lights, lit_lights
 from sensors.cameras.pixels import Grain, Pixels, draw_light
 from sensors.cameras.settings import IrCameraSettings
-from sensors.cameras.shutter import Shutter
 from sensors.readings import Image
 from sensors.sensor import Scene
 from ship.looks.lights import Light

@@ -1,0 +1,1 @@
+"""The field renderer: what a real camera would see at sea."""
