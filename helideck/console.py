@@ -12,11 +12,13 @@ from scenarios.loading.measurements import describe_measurements
 from scenarios.loading.plan import Plan
 from scenarios.parts.autopilots import Autopilot, Harness, attach
 from scenarios.running.folders import claim, fresh_folder
+from scenarios.running.precompile import second_core
 from scenarios.running.run import Driver, run, step_on
 from scenarios.running.simulation import Simulation
 from scenarios.verdict.result import Result, describe_check
 from simulator.errors import RunError
-from simulator.kernel_cache import announce_compiling
+from simulator.kernel import KERNELS, loaded_count
+from simulator.kernel_cache import announce_compiling, on_miss
 
 
 def fly(
@@ -35,18 +37,21 @@ def fly(
     for line in describe_measurements(scenario):
         console.print(line)
     announce_compiling()
-    simulation = Simulation(plan, autopilot, live)
-    simulation.status.note_takers.append(lambda t, text: console.print(f"{t:7.1f} s  {text}", style="dim"))
-
-    columns = (BarColumn(), TextColumn("{task.completed:.0f} of at most {task.total:g} s"))
+    columns = (BarColumn(), TextColumn("{task.completed:.0f} of at most {task.total:g} {task.description}"))
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        bar = progress.add_task("", total=scenario.duration_s)
+        bar = progress.add_task("s", total=scenario.duration_s)
+
+        def show_compiling() -> None:
+            progress.update(bar, description="kernels", completed=loaded_count(), total=len(KERNELS))
 
         def drive_and_show(simulation: Simulation) -> None:
             drive(simulation)
-            progress.update(bar, completed=simulation.clock.t)
+            progress.update(bar, description="s", completed=simulation.clock.t, total=scenario.duration_s)
 
-        result = run(simulation, folder, log=log, drive=drive_and_show)
+        with second_core(), on_miss(show_compiling):
+            simulation = Simulation(plan, autopilot, live)
+            simulation.status.note_takers.append(lambda t, text: console.print(f"{t:7.1f} s  {text}", style="dim"))
+            result = run(simulation, folder, log=log, drive=drive_and_show)
     print_verdict(result)
     if log:
         from helideck.report.flight import write_report  # brings in Matplotlib

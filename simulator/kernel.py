@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import inspect
+import pkgutil
 import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial, update_wrapper
@@ -12,38 +13,44 @@ from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
+from simulator.compiler import Pipeline, Types, share_formula, share_kernel
 from simulator.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _loading_s = 0.0
+KERNELS: list[Callable[..., Any]] = []
+"""The function of each kernel in the modules that have been imported."""
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls with positional arguments, and keep the machine code on disk.
 
-    Each argument is annotated as a number, a vector, a struct or a NumPy array. What kernels share is a `formula`.
+    Each argument is annotated as a number, a vector, a struct or a NumPy array. What kernels share is a `formula`, or
+    another kernel if it is long: that is compiled only once, and is never inlined.
     """
     if numba.config.DISABLE_JIT:
         return function
 
     def first_call(*arguments: Any) -> Any:
         # Working out the types of its arguments costs more than most kernels do. Annotations spare that.
-        hints = get_type_hints(function)
-        signature = [numba_type(hints[name]) for name in inspect.signature(function).parameters]
-        entry = _for_each_array_type(function, signature) if None in signature else _load(function, tuple(signature))
+        kinds = _annotated(function)
+        entry = _for_each_array_type(function) if None in kinds else _load(function, kinds).entry_point
         call.__setstate__((entry, (), {}, vars(call)))  # type: ignore[attr-defined]
         return entry(*arguments)
 
     call = partial(first_call)  # It can be pointed at the machine code, and then puts no Python frame before that.
-    return cast(Function, update_wrapper(call, function))
+    update_wrapper(call, function)
+    KERNELS.append(function)
+    share_kernel(call, partial(_load_named, f"{function.__module__}:{function.__qualname__}"))
+    return cast(Function, call)
 
 
 def formula(function: Function) -> Function:
     """Leave a function as plain Python, and let kernels compile it into themselves."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    share_formula(function, inline=False)
+    return function
 
 
 def inner(function: Function) -> Function:
@@ -51,7 +58,8 @@ def inner(function: Function) -> Function:
 
     It must not make or return an array.
     """
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
+    share_formula(function, inline=True)
+    return function
 
 
 def numba_type(annotation: Any) -> Any:
@@ -65,39 +73,63 @@ def loading_seconds() -> float:
     return _loading_s
 
 
-def _for_each_array_type(function: Callable[..., Any], signature: list[Any]) -> Callable[..., Any]:
+def loaded_count() -> int:
+    """How many of `KERNELS` this process has asked for."""
+    return _dispatcher.cache_info().currsize
+
+
+def prepare(function: Callable[..., Any]) -> None:
+    """Put one of `KERNELS` on disk before it is called, unless it takes arrays, whose types only a call can tell."""
+    if None not in (kinds := _annotated(function)):
+        _load(function, kinds)
+
+
+@cache
+def _annotated(function: Callable[..., Any]) -> Types:
+    hints = get_type_hints(function)
+    return tuple(numba_type(hints[name]) for name in inspect.signature(function).parameters)
+
+
+def _for_each_array_type(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile once for each element type and layout of the arguments that are arrays."""
-    arrays = [index for index, kind in enumerate(signature) if kind is None]
+    arrays = [index for index, kind in enumerate(_annotated(function)) if kind is None]
     entries: dict[Any, Callable[..., Any]] = {}
 
     def call(*arguments: Any) -> Any:
         key = tuple([(a.dtype, a.ndim, a.flags.num) for a in map(arguments.__getitem__, arrays)])
         if key not in entries:
-            pairs = zip(signature, arguments, strict=True)
-            entries[key] = _load(
-                function, tuple(numba.typeof(value) if kind is None else kind for kind, value in pairs)
-            )
+            kinds = (numba.typeof(value) if index in arrays else None for index, value in enumerate(arguments))
+            entries[key] = _load(function, tuple(kinds)).entry_point
         return entries[key](*arguments)
 
     return call
 
 
-def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
+def _load_named(name: str, given: Types) -> Any:
+    return _load(pkgutil.resolve_name(name).__wrapped__, given)
+
+
+def _load(function: Callable[..., Any], given: Types) -> Any:
+    """What numba makes of a kernel. The given types count only for its arrays."""
     global _loading_s
-    began, collecting = time.perf_counter(), gc.isenabled()
-    gc.disable()  # Its passes over the compiler's objects would add a tenth.
-    try:
-        entry: Callable[..., Any] = _dispatcher(function).compile(signature)
-    finally:
-        if collecting:
-            gc.enable()
-    _loading_s += time.perf_counter() - began
-    return entry
+    kinds = tuple(other if kind is None else kind for kind, other in zip(_annotated(function), given, strict=True))
+    dispatcher = _dispatcher(function)
+    if kinds not in dispatcher.overloads:
+        began, before, collecting = time.perf_counter(), _loading_s, gc.isenabled()
+        gc.disable()  # Its passes over the compiler's objects would add a tenth.
+        try:
+            with dispatcher._cache.turn():
+                dispatcher.compile(kinds)
+        finally:
+            if collecting:
+                gc.enable()
+        _loading_s = before + time.perf_counter() - began
+    return dispatcher.overloads[kinds]
 
 
 @cache
 def _dispatcher(function: Callable[..., Any]) -> Any:
-    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, pipeline_class=Pipeline)(function)
     # numba watches the kernel's own file only, so it would miss a change in a formula from another.
     dispatcher._cache = KernelCache(function, _fingerprint(function) + _foundations())
     return dispatcher
@@ -106,7 +138,7 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
 @cache
 def _foundations() -> str:
     """A hash of the modules that every kernel uses without naming them."""
-    files = (Path(__file__).with_name(name) for name in ("kernel.py", "state.py", "vectors.py"))
+    files = (Path(__file__).with_name(name) for name in ("compiler.py", "kernel.py", "state.py", "vectors.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
@@ -119,6 +151,7 @@ def _fingerprint(function: FunctionType) -> str:
 def _ingredients(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
     yield code.co_code, code.co_names
     for value in (*code.co_consts, *map(names.get, code.co_names)):
+        value = getattr(value, "__wrapped__", value) if isinstance(value, partial) else value
         if isinstance(value, CodeType):
             yield from _ingredients(value, names)
         elif isinstance(value, FunctionType) and value.__code__ is not code:

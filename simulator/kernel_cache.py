@@ -1,14 +1,27 @@
 """Keep compiled kernels on disk. A folder that is read-only, full or damaged costs time, and never a run."""
 
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, Self
 
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 _unsaid = {"cannot keep"}
 """Each notice is given once."""
+_miss_takers: list[Callable[[], None]] = []
+
+
+@contextmanager
+def on_miss(take: Callable[[], None]) -> Iterator[None]:
+    """Within this, call a function whenever a kernel is about to be compiled and kept."""
+    _miss_takers.append(take)
+    try:
+        yield
+    finally:
+        _miss_takers.remove(take)
 
 
 def announce_compiling() -> None:
@@ -42,9 +55,22 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         super().__init__(function)
         self._cache_file._source_stamp = stamp
 
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait while another process compiles this kernel, and then keep others waiting."""
+        with ExitStack() as held:
+            with suppress(OSError, ImportError):
+                import fcntl  # which Windows lacks
+
+                self._impl.locator.ensure_cache_path()
+                lock = held.enter_context(Path(self.cache_path, f"{self._impl.filename_base}.lock").open("a"))
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
     def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # and not the whole compiler, whose imports take half a second
         try:
-            compiled = super().load_overload(signature, context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # a damaged pickle can raise anything
             compiled = None
             with suppress(OSError):
@@ -52,9 +78,12 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         if compiled is None:
             try:
                 self._impl.locator.ensure_cache_path()
-                _say("compiling", "Compiling kernels: up to a minute, the first time only.")
+                _say("compiling", "Compiling kernels: about half a minute, the first time only.")
             except OSError as error:
                 self._cannot_keep(error)
+            else:
+                for take in _miss_takers:
+                    take()
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

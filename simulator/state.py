@@ -62,11 +62,11 @@ class Struct(_Memory):
         cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__qualname__}", layout, offset)
 
     def __init__(self, **fields: Any) -> None:
-        unknown = fields.keys() - self._numba_type_.layout.keys()
-        if faulty := unknown | (self._references - fields.keys()):
-            raise TypeError(f"{type(self).__name__}: unknown or missing fields {sorted(faulty)}")
         kind = self._numba_type_
-        super().__init__(bytes(kind.size) + struct.pack("q", kind.tag))  # type: ignore[call-arg]
+        if not self._references <= fields.keys() <= kind.layout.keys():
+            faulty = (fields.keys() - kind.layout.keys()) | (self._references - fields.keys())
+            raise TypeError(f"{type(self).__name__}: unknown or missing fields {sorted(faulty)}")
+        super().__init__(kind.blank)  # type: ignore[call-arg]
         for name, value in fields.items():
             setattr(self, name, value)
 
@@ -114,23 +114,28 @@ def _value(name: str, kind: type, offset: int) -> tuple[property, Any, int]:
 def _reference(name: str, kind: Any, offset: int) -> tuple[object, Any, int]:
     """A field that points at an array or at another struct, and keeps it alive."""
     dimensions = get_args(kind)[1] if get_origin(kind) is Annotated else 0
+    words = struct.Struct(f"{5 + 2 * dimensions}q" if dimensions else "q")
 
     class Reference:  # With no __get__, reading goes straight to the instance's dictionary.
         def __set__(self, owner: Struct, value: Any) -> None:
             if dimensions:
                 value = np.ascontiguousarray(value, dtype=np.float64)
-                # numba's array record: two owners (none), count, item size, data, shape, strides.
-                words = (0, 0, value.size, _WORD, value.ctypes.data, *value.shape, *value.strides)
-            else:
-                words = (ctypes.addressof(ctypes.c_char.from_buffer(value)),)
             if not (value.ndim == dimensions if dimensions else type(value) is kind):
                 raise TypeError(f"{type(owner).__name__}.{name} cannot hold {value!r}")
-            struct.pack_into(f"{len(words)}q", owner, offset, *words)
+            if dimensions:  # numba's array record: two owners (none), count, item size, data, shape, strides
+                words.pack_into(owner, offset, 0, 0, value.size, _WORD, _address(value), *value.shape, *value.strides)
+            else:
+                words.pack_into(owner, offset, _address(value))
             owner.__dict__[name] = value
 
-    if dimensions:
-        return Reference(), types.Array(types.float64, dimensions, "C"), (5 + 2 * dimensions) * _WORD
-    return Reference(), kind._numba_type_, _WORD
+    return Reference(), types.Array(types.float64, dimensions, "C") if dimensions else kind._numba_type_, words.size
+
+
+def _address(memory: Any) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(memory))
+    except (TypeError, ValueError):  # an array that is read-only or empty; this way takes three times as long
+        return memory.ctypes.data
 
 
 # The rest teaches numba that a struct is a pointer, and that a field is a load or a store at an offset.
@@ -139,6 +144,7 @@ def _reference(name: str, kind: Any, offset: int) -> tuple[object, Any, int]:
 class StructType(types.Type):  # type: ignore[misc]
     def __init__(self, name: str, layout: dict[str, tuple[Any, int]], size: int) -> None:
         self.layout, self.size, self.tag = layout, size, zlib.crc32(name.encode())
+        self.blank = bytes(size) + struct.pack("q", self.tag)
         super().__init__(name)
 
     @property

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from numba import types
-from numba.extending import overload
 from numpy.typing import NDArray
 
+from simulator.compiler import route
 from simulator.kernel import formula, numba_type
 
 Array = NDArray[Any]
@@ -75,33 +75,25 @@ class Mat3(NamedTuple):
         return Mat3(-self.x, -self.y, -self.z)
 
 
-def _share(operation: Callable[..., Any], owner: type, method: str) -> None:
-    """Let kernels use `owner`'s operator method."""
-    function = formula(getattr(owner, method))
+@formula
+def _times_vector(factor: float, a: Vec3) -> Vec3:
+    return a * factor
 
-    def is_owner(kind: Any) -> bool:
-        return isinstance(kind, types.BaseNamedTuple) and kind.instance_class is owner
 
-    def unary(a: Any) -> Any:
-        return (lambda a: function(a)) if is_owner(a) else None
-
-    def binary(a: Any, b: Any) -> Any:
-        return (lambda a, b: function(a, b)) if is_owner(a) else None
-
-    def reflected(a: Any, b: Any) -> Any:
-        return (lambda a, b: function(b, a)) if is_owner(b) else None
-
-    overload(operation, strict=False)({"__neg__": unary, "__rmul__": reflected}.get(method, binary))
+def _share(operation: Callable[..., Any], owner: type, function: Callable[..., Any], side: int = 0) -> None:
+    """Let kernels use a formula for an operator, where the operand on one side is an `owner`."""
+    route(operation, lambda *kinds: function if getattr(kinds[side], "instance_class", None) is owner else None)
 
 
 for _name in ("add", "sub", "mul", "truediv"):
-    _share(getattr(operator, _name), Vec3, f"__{_name}__")
-    _share(getattr(operator, f"i{_name}"), Vec3, f"__{_name}__")
-_share(operator.mul, Vec3, "__rmul__")
-_share(operator.neg, Vec3, "__neg__")
-_share(operator.mul, Quat, "__mul__")
-_share(operator.matmul, Mat3, "__matmul__")
-_share(operator.neg, Mat3, "__neg__")
+    _method = formula(getattr(Vec3, f"__{_name}__"))
+    _share(getattr(operator, _name), Vec3, _method)
+    _share(getattr(operator, f"i{_name}"), Vec3, _method)
+_share(operator.mul, Vec3, _times_vector, side=1)
+_share(operator.neg, Vec3, formula(Vec3.__neg__))
+_share(operator.mul, Quat, formula(Quat.__mul__))
+_share(operator.matmul, Mat3, formula(Mat3.__matmul__))
+_share(operator.neg, Mat3, formula(Mat3.__neg__))
 
 Vec3.__array_priority__ = 100  # type: ignore[attr-defined]  # a NumPy scalar times a Vec3 stays a Vec3
 Vec3._numba_type_ = types.NamedUniTuple(types.float64, 3, Vec3)  # type: ignore[attr-defined]

@@ -42,7 +42,7 @@ def on_inertial(state: Filter, t: float, f_B: Vec3, w_B: Vec3) -> None:
             advance_covariance(state)
 
 
-@formula
+@kernel
 def advance(state: Filter, t: float) -> None:
     """Integrate the latest IMU reading up to a time (2.20 to 2.22, in N), and let the deck move on."""
     x, dt = state.x, t - state.t
@@ -70,7 +70,7 @@ def advance(state: Filter, t: float) -> None:
     state.t = t
 
 
-@formula
+@kernel
 def advance_covariance(state: Filter) -> None:
     P, dt = state.P, state.t - state.t_covariance
     if dt <= 0.0:

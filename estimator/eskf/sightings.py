@@ -99,7 +99,7 @@ def is_located(state: Filter) -> bool:
     return state.has_heading and difference_trace(state.P, POSITION, DECK) <= enough**2
 
 
-@formula
+@kernel
 def start_deck(state: Filter, p_CA: Vec3, q_CD: Quat, p_DA: Vec3, p_BC: Vec3, q_BC: Quat) -> None:
     """Put the deck where a sighting says, and be unsure of it."""
     put(state.x, DECK_ANGLES, to_euler(state.q_NB * q_BC * q_CD))

@@ -4,6 +4,7 @@ import copy
 import os
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from scipy import stats
 
 from simulator.clock import Clock
-from simulator.kernel import kernel
+from simulator.kernel import formula, kernel
 from simulator.state import Struct, Vector
 from simulator.streams import Stream, normal
 from simulator.vectors import Array, Vec3
@@ -70,17 +71,48 @@ def test_streams_are_normal_repeat_by_name_and_are_unrelated():
         assert abs(np.corrcoef(gyro, other)[0, 1]) < 0.02
 
 
-def test_a_cached_kernel_notices_a_change_in_another_file(tmp_path):
+def test_a_cached_kernel_notices_a_change_in_another_file_and_finds_the_kernel_that_it_calls(tmp_path):
     (tmp_path / "outer.py").write_text(
-        "from simulator.kernel import kernel\nfrom inner import gain\n"
-        "@kernel\ndef scale(x: float) -> float:\n    return gain() * x\n"
+        "from simulator.kernel import kernel\nfrom inner import gain, offset\n"
+        "@kernel\ndef scale(x: float) -> float:\n    return gain() * x + offset(1)\n"
     )
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2]), "PYTHONDONTWRITEBYTECODE": "1"}
-    for gain in (2.0, 3.0):
-        inner = f"from simulator.kernel import formula\nGAIN = {gain}\n@formula\ndef gain():\n    return GAIN\n"
-        (tmp_path / "inner.py").write_text(inner)
+    for gain, offset in ((2.0, 10), (3.0, 10), (3.0, 0.5)):
+        (tmp_path / "inner.py").write_text(
+            f"from simulator.kernel import formula, kernel\nGAIN = {gain}\n@formula\ndef gain():\n    return GAIN\n"
+            f"@kernel\ndef offset(n: int):\n    return n * {offset}\n"
+        )
         command = [sys.executable, "-c", "import outer; print(outer.scale(1.0))"]
-        assert float(subprocess.check_output(command, cwd=tmp_path, env=environment)) == gain
+        assert float(subprocess.check_output(command, cwd=tmp_path, env=environment)) == gain + offset
+
+
+@formula
+def doubled(values):
+    twice = np.empty(len(values))
+    for i in range(len(values)):
+        twice[i] = 2.0 * values[i]
+    return twice
+
+
+@formula
+def last(values):
+    return values[-1]
+
+
+@kernel
+def last_doubled(values: Array) -> float:
+    return last(doubled(values)[1:])
+
+
+def test_an_array_that_a_formula_makes_is_freed_and_one_that_it_is_lent_is_kept():
+    values = np.arange(100_000.0)
+    assert last_doubled(values) == 199_998.0
+    references = sys.getrefcount(values)
+    tracemalloc.start()  # numba allocates through Python
+    last_doubled(values)
+    held, most = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < values.nbytes <= most and sys.getrefcount(values) == references
 
 
 @pytest.mark.parametrize(("rate", "count"), [(70, 700), (50, 500), (0.3, 3), (1000, 4000)])
