@@ -34,10 +34,10 @@ def gridded_disturbance(grid: WakeGrid, p_DP: Vec3, over_deck_D: Vec3, stream_D:
     It scales with the wind over the deck, is linear between its points and directions, and fades outside them.
     """
     direction, middle = math.atan2(-over_deck_D.y, -over_deck_D.x), (grid.directions[0] + grid.directions[-1]) / 2.0
-    d, along_d, _ = _locate(grid.directions, middle + wrapped(direction - middle))
-    i, along_x, out_x = _locate(grid.xs, p_DP.x)
-    j, along_y, out_y = _locate(grid.ys, p_DP.y)
-    k, along_z, out_z = _locate(grid.zs, p_DP.z)
+    d, along_d, _ = locate(grid.directions, middle + wrapped(direction - middle))
+    i, along_x, out_x = locate(grid.xs, p_DP.x)
+    j, along_y, out_y = locate(grid.ys, p_DP.y)
+    k, along_z, out_z = locate(grid.zs, p_DP.z)
     added, sigma = ZERO, 0.0
     for corner in range(16):
         dd, di, dj, dk = corner & 1, corner >> 1 & 1, corner >> 2 & 1, corner >> 3
@@ -51,7 +51,7 @@ def gridded_disturbance(grid: WakeGrid, p_DP: Vec3, over_deck_D: Vec3, stream_D:
 
 
 @formula
-def _locate(axis: Array, value: float) -> tuple[int, float, float]:
+def locate(axis: Array, value: float) -> tuple[int, float, float]:
     """The cell of an axis, the share of the way across it, and the distance outside the axis."""
     within = clamp(value, axis[0], axis[-1])
     low, high = 0, len(axis) - 1
