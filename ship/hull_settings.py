@@ -22,6 +22,13 @@ class RaoFile(Settings):
     """A ShipX `.re1` file, or a table of amplitudes and phases."""
 
 
+class WakeFile(Settings):
+    """The ship's own air wake, in place of the formula."""
+
+    file: str
+    """The `wake.npz` that `helideck airwake` leaves, or a table of the flow on a grid."""
+
+
 class MeshFile(Settings):
     """The ship's shape. With it, a hull file needs only `flight_deck`: the other keys are measured from the mesh."""
 
@@ -142,6 +149,7 @@ class Hull(Settings):
     solids: tuple[SolidSheet, ...] = Field((), max_length=60)
     mesh: MeshFile | None = None
     rao: RaoFile | None = None
+    wake: WakeFile | None = None
     fixtures: Fixtures = table(Fixtures)
 
     @property

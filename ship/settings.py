@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ship.hull_settings import RaoFile
+from ship.hull_settings import RaoFile, WakeFile
 from simulator.realism import Realism
 from simulator.settings import Degrees, Period, Rate, Settings, table
 
@@ -158,13 +158,6 @@ class Record(Settings):
     own_heading: bool = True
     """Sail on the record's compass heading, if it has one. Else it starts on `ship.heading_deg`."""
     columns: RecordColumns = table(RecordColumns)
-
-
-class WakeFile(Settings):
-    """The ship's own air wake, in place of the parametric one."""
-
-    file: str
-    """A table of the flow on a grid."""
 
 
 class ShipSettings(Settings):

@@ -15,6 +15,8 @@ from ship.hull_settings import Hull
 from ship.motion import choose_motion
 from ship.sea import Sea
 from ship.settings import ShipSettings
+from ship.wake_field import WakeField
+from ship.wake_file import is_wake_file
 from ship.wake_table import read_wake
 from simulator.body import Body
 from simulator.frames import euler_to_body, from_euler, from_heading, rotate
@@ -51,7 +53,7 @@ class Ship:
     def __init__(
         self, settings: ShipSettings, hull: Hull, sea: Sea, seed: int, duration: float, wind: WindSettings | None = None
     ) -> None:
-        """`wind` is the one that heels it."""
+        """`wind` is the one that heels it, and says whether its own wake is wanted."""
         self.hull, self.sea = hull, sea
         heading = math.radians(settings.heading_deg)
         start = -rotate(from_heading(heading), Vec3(*hull.spot_m))  # puts the spot over the origin
@@ -59,7 +61,10 @@ class Ship:
         self._motion = choose_motion(settings, hull, sea, self.course, seed, duration)
         self._wander = Wander(math.radians(settings.wander_deg or 0.0), settings.speed_mps, seed)
         self._heel = Heel(hull, self.course, wind or WindSettings(speed_mps=0.0)) if settings.heel else None
-        self.wake_table = read_wake(Path(settings.wake.file)) if settings.wake else None
+        wake = (settings.wake or hull.wake) if wind is None or wind.airwake is True else None
+        path = Path(wake.file) if wake else None
+        self.wake_table = read_wake(path) if path and not is_wake_file(path) else None
+        self.wake_field = WakeField(path if path and is_wake_file(path) else None, hull, seed)
         self.deck = Body()
         empty = np.zeros((0, 0))
         self.voyage = Voyage(deck=self.deck, poses=empty, slopes=empty, curvatures=empty)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ship.hull import surfaces
 from ship.hull_settings import Hull
-from ship.wake_file import WakeFile, read_wake_file
+from ship.wake_file import ComputedWake, read_wake_file, stern_of
 from ship.wake_grid import locate
 from simulator.frames import wrapped
 from simulator.kernel import formula
@@ -49,17 +49,16 @@ class WakeField(Struct):
 
     def __init__(self, path: Path | None, hull: Hull, seed: int) -> None:
         if path is None:
-            vectors, matrices = "xs ys zs directions now here".split(), "sides values modes amplitudes".split()
-            super().__init__(**dict.fromkeys(vectors, np.zeros(0)), **dict.fromkeys(matrices, np.zeros((0, 0))))
+            vectors = dict.fromkeys(("xs", "ys", "zs", "directions", "now", "here"), np.zeros(0))
+            super().__init__(**vectors, **dict.fromkeys(("sides", "values", "modes", "amplitudes"), np.zeros((0, 0))))
             return
         stat = path.stat()
         tables, stream, spectra = _prepared(path, stat.st_mtime_ns, stat.st_size)
         # One random phase for all the modes at each frequency keeps their spectra, and how they follow each other.
         phases = np.exp(2j * np.pi * generator(seed, "ship/wake").random((*spectra.shape[:2], 1)))
-        corners, roof = np.vstack(surfaces(hull)[0]), hull.spot_m[2] - hull.superstructure.height_m
-        corners = corners[corners[:, 2] <= -hull.spot_m[2]]
+        roof = hull.spot_m[2] - hull.superstructure.height_m
         super().__init__(
-            p_WD=Vec3(-corners[:, 0].min(), -(corners[:, 1].min() + corners[:, 1].max()) / 2.0, hull.spot_m[2]),
+            p_WD=Z * hull.spot_m[2] - Vec3(*stern_of(np.vstack(surfaces(hull)[0]))),
             gain=1.0 / max(np.interp(roof, tables["zs"], stream), 0.1),
             amplitudes=np.fft.irfft(spectra * phases, _SAMPLES, axis=1).reshape(-1, spectra.shape[2]),
             now=np.zeros(spectra.shape[2]),
@@ -88,7 +87,7 @@ def _prepared(path: Path, *version: int) -> tuple[dict[str, Any], Array, Array]:
     return tables | {"ambient": wake.ambient}, wake.stream, np.array(spectra)
 
 
-def _round_the_ship(wake: WakeFile) -> dict[str, Array]:
+def _round_the_ship(wake: ComputedWake) -> dict[str, Array]:
     signs = (-1.0, 1.0) if wake.mirrored else (1.0,)  # A wind that was computed replaces a mirror image.
     sides = {
         round(sign * side.from_deg, 6) % 360.0: (index, sign, side.interval)

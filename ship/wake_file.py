@@ -41,7 +41,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class WakeFile:
+class ComputedWake:
     axes: tuple[Array, ...]
     """Forward, starboard and down from the middle of the stern, on the water."""
     first: tuple[int, ...]
@@ -66,11 +66,16 @@ class WakeFile:
         return stream.getvalue()
 
 
+def stern_of(corners: Array) -> Array:
+    """The origin of a wake, among the corners of its ship. Any hull of the same shape has it in the same place."""
+    return np.array([corners[:, 0].min(), (corners[:, 1].min() + corners[:, 1].max()) / 2.0, 0.0])
+
+
 def is_wake_file(path: Path) -> bool:
     return path.suffix.lower() == ".npz"
 
 
-def read_wake_file(path: Path) -> WakeFile:
+def read_wake_file(path: Path) -> ComputedWake:
     content = io.BytesIO(read_bytes(path, limit_bytes=LIMIT_BYTES))
     try:
         if sum(member.file_size for member in ZipFile(content).infolist()) > LIMIT_BYTES:
@@ -86,17 +91,17 @@ def read_wake_file(path: Path) -> WakeFile:
         raise InputError(f"{path}: is not a whole wake from `helideck airwake` ({error})") from error
 
 
-def _unpacked(arrays: dict[str, NDArray[Any]]) -> WakeFile:
+def _unpacked(arrays: dict[str, NDArray[Any]]) -> ComputedWake:
     sides = (
         Side(float(angle), interval=float(interval), **{k: arrays[f"{k}_{n}"] * step for k, step in _STEPS.items()})
         for n, (angle, interval) in enumerate(zip(arrays["from_deg"], arrays["interval"], strict=True))
     )
     axes, first = tuple(arrays[name].astype(float) for name in "xyz"), tuple(map(int, arrays["first"]))
     stream, ambient = arrays["stream"].astype(float), float(arrays["ambient"])
-    return WakeFile(axes, first, stream, ambient, bool(arrays["mirrored"]), tuple(sides))
+    return ComputedWake(axes, first, stream, ambient, bool(arrays["mirrored"]), tuple(sides))
 
 
-def _checked(wake: WakeFile) -> WakeFile:
+def _checked(wake: ComputedWake) -> ComputedWake:
     """Kernels check no index, so the shapes must agree."""
     shape, modes = (3, *map(len, wake.axes)), wake.sides[0].modes.shape
     sound = all(axis.ndim == 1 and len(axis) > 1 and np.all(np.diff(axis) > 0.0) for axis in wake.axes)

@@ -3,7 +3,7 @@
 Every package keeps its settings in a module that needs nothing but pydantic, so a file is checked at once.
 """
 
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
@@ -80,7 +80,14 @@ class WindSettings(Settings):
     """Gusts by MIL-F-8785C, or steady air."""
     roughness_m: float = Field(0.04572, gt=0, le=1)
     """Roughness length of the logarithmic shear. The default is MIL-F-8785C's 0.15 ft."""
-    airwake: bool = True
-    """Whether the ship disturbs the air."""
+    rotational_gusts: bool | None = None
+    """Whether the gusts differ across the vehicle, and so turn it. By default they do under `realism = "field"`."""
+    airwake: bool | Literal["formula"] = True
+    """Whether the ship disturbs the air. `formula` uses the formula even where the ship has a wake of its own."""
     density_kgpm3: float = Field(1.225, ge=0, le=2)
     """Air density. 0 switches the air off: no thrust and no drag."""
+
+    def under(self, realism: str) -> Self:
+        """With the key filled in whose default follows the realism."""
+        usual = realism == "field"
+        return self if self.rotational_gusts is not None else self.model_copy(update={"rotational_gusts": usual})

@@ -1,4 +1,4 @@
-"""Wind over the open sea by MIL-F-8785C: a logarithmic shear, and Dryden gusts at low altitude."""
+"""Wind over the open sea by MIL-F-8785C: a logarithmic shear, and Dryden gusts at low altitude, with their rotation."""
 
 import math
 
@@ -7,7 +7,7 @@ from simulator.kernel import formula
 from simulator.settings import WindSettings
 from simulator.state import Struct
 from simulator.streams import Stream, generator, normal
-from simulator.vectors import Quat, Vec3, X, clamp, norm, times
+from simulator.vectors import Quat, Vec3, X, Z, clamp, cross, dot, flat, norm, times
 
 FOOT = 0.3048
 _SLOWEST_MPS = 0.5  # Turbulence changes by itself, even for a vehicle that drifts with it.
@@ -118,3 +118,43 @@ def gust(wind: Wind, eddies: Eddies, height: float, distance: float) -> Vec3:
         return wind.gust_N
     sigmas, lengths = dryden_scales(wind.speed, height)
     return wind.gust_N + rotate(wind.q_NW, times(sigmas, advance_eddies(eddies, distance, lengths)))
+
+
+class Twist(Struct):
+    """MIL-F-8785C's rotational gusts: how some gusts differ across a vehicle."""
+
+    stream: Stream
+    roll: float
+    """With unit variance."""
+    behind_pitch: Vec3
+    """The gust, lagged by 4/π spans."""
+    behind_yaw: Vec3
+    """And by 3/π."""
+    started: bool
+
+    def __init__(self, seed: int, name: str) -> None:
+        super().__init__(stream=Stream(seed, name), roll=generator(seed, f"{name}/start").standard_normal())
+
+
+@formula
+def advance_twist(
+    twist: Twist, gust: Vec3, sigma: float, length: float, span: float, motion: Vec3, distance: float
+) -> tuple[Vec3, Vec3]:
+    """How a gust changes for each metre along x and along y, of a frame whose z is down.
+
+    `sigma` and `length` are the vertical gust's, and `motion` is the vehicle's through the air. Pitch and yaw are the
+    slopes along that path of the vertical and the sideways gust, averaged over the vehicle. Roll is independent.
+    """
+    if not twist.started:
+        twist.behind_pitch, twist.behind_yaw, twist.started = gust, gust, True
+    along = flat(motion) / norm(flat(motion)) if norm(flat(motion)) > 1e-6 else X
+    across, reach = cross(Z, along), 4.0 * span / math.pi
+    pitch = (gust - twist.behind_pitch) * -math.expm1(-distance / reach)
+    yaw = (gust - twist.behind_yaw) * -math.expm1(-distance / (0.75 * reach))
+    twist.behind_pitch += pitch
+    twist.behind_yaw += yaw
+    twist.roll = first_order(twist.roll, distance / reach, twist.stream)
+    # The integral of Φp = σ²/L · 0.8 (L/reach)^⅓ / (1 + (reach Ω)²).
+    roll = twist.roll * sigma * math.sqrt(0.4 * math.pi * (length / reach) ** (1.0 / 3.0) / (length * reach))
+    ahead = (Z * pitch.z + across * dot(yaw, across)) / distance
+    return ahead * along.x + Z * (roll * across.x), ahead * along.y + Z * (roll * across.y)

@@ -5,19 +5,13 @@ from typing import Annotated
 
 import typer
 
-from helideck.commands.options import Overwrite
+from helideck.commands.options import HullOrMesh, Overwrite, numbers
 from simulator.errors import InputError
 from simulator.extras import require
 
 
 def seakeeping(
-    hull: Annotated[
-        str,
-        typer.Argument(
-            metavar="HULL_OR_MESH",
-            help="A hull file or preset; or a mesh in metres, x forward, z up, floating at z = 0.",
-        ),
-    ],
+    hull: HullOrMesh,
     speed_mps: Annotated[list[str], typer.Option(metavar="U[,U...]", help="One speed or several.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to leave raos.csv and raos.png.")],
     centre_height_m: Annotated[float | None, typer.Option(metavar="Z", help="Centre of mass over the water.")] = None,
@@ -28,14 +22,14 @@ def seakeeping(
     overwrite: Overwrite = False,
 ) -> None:
     """Compute a ship's response to waves from all sides, as a table for ship.rao.file."""
-    speeds = sorted(set(_numbers("--speed-mps", ",".join(speed_mps), 0.0, 30.0)))
+    speeds = sorted(set(numbers("--speed-mps", ",".join(speed_mps), 0.0, 30.0)))
     given: dict[str, object] = {}
     if centre_height_m is not None:
-        given["centre_height"] = _numbers("--centre-height-m", str(centre_height_m), -30.0, 100.0)[0]
+        given["centre_height"] = numbers("--centre-height-m", str(centre_height_m), -30.0, 100.0)[0]
     if roll_damping is not None:
-        given["roll_damping"] = _numbers("--roll-damping", str(roll_damping), 0.0, 2.0)[0]
+        given["roll_damping"] = numbers("--roll-damping", str(roll_damping), 0.0, 2.0)[0]
     if gyradii_m is not None:
-        given["gyradii"] = gyradii = _numbers("--gyradii-m", gyradii_m, 0.001, 500.0)
+        given["gyradii"] = gyradii = numbers("--gyradii-m", gyradii_m, 0.001, 500.0)
         if len(gyradii) != 3:
             raise InputError(f"--gyradii-m {gyradii_m}: expected three, for roll, pitch and yaw, such as 5.3,28,28")
     require("capytaine", "capytaine", "seakeeping", "helideck seakeeping")
@@ -43,16 +37,6 @@ def seakeeping(
     from helideck.seakeeping import compute_raos
 
     compute_raos(hull, speeds, given, out, overwrite=overwrite)
-
-
-def _numbers(option: str, text: str, least: float, most: float) -> tuple[float, ...]:
-    try:
-        numbers = tuple(float(word) for word in text.split(","))
-    except ValueError:
-        raise InputError(f"{option} {text}: expected numbers, with commas between them") from None
-    if not all(least <= number <= most for number in numbers):
-        raise InputError(f"{option} {text}: must be from {least:g} to {most:g}")
-    return numbers
 
 
 COMMANDS = {"seakeeping": seakeeping}

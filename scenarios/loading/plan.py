@@ -17,7 +17,7 @@ from scenarios.loading.calibrations import with_calibrations
 from scenarios.loading.documents import Document, validate
 from scenarios.loading.files import bundle, replace_copies
 from scenarios.loading.hulls import HULLS, read_hull
-from scenarios.loading.layers import Layer, file_layers, locate, merged, setting_layer, source_of
+from scenarios.loading.layers import Layer, file_layers, is_path, locate, merged, setting_layer, source_of
 from scenarios.loading.measurements import with_measurements
 from scenarios.loading.presets import find_preset
 from scenarios.loading.schema import Scenario
@@ -137,7 +137,8 @@ def _check_tables(scenario: Scenario, hull: Hull) -> None:
         from ship.rao_table import check_raos
 
         check_raos(Path(rao.file), settings.speed_mps)
-    if settings.wake:
+    if wake := settings.wake or (is_path(settings.hull) and hull.wake):  # A preset's is sound, and slow to unpack.
+        from ship.wake_file import is_wake_file, read_wake_file
         from ship.wake_table import read_wake
 
-        read_wake(Path(settings.wake.file))
+        (read_wake_file if is_wake_file(Path(wake.file)) else read_wake)(Path(wake.file))

@@ -36,9 +36,10 @@ class Aircraft(Part):
         ship, wind, world = around.ship, around.wind, around.world
         self._draws = Draws(scenario.errors, scenario.seed, name)
         self.body = Body(dt=1.0 / scenario.physics_hz)
-        self.airflow = Airflow(scenario.wind, wind, ship, self.body, scenario.seed, name)
+        self.airflow = Airflow(scenario.wind.under(scenario.realism), wind, ship, self.body, scenario.seed, name)
         build = Build.drawn(plan.vehicle, self._draws)
         self.vehicle = VEHICLES[plan.vehicle.kind](plan.vehicle, self.body, self.airflow.air, build)
+        self.airflow.span = 2.0 * self.vehicle.shape().reach
         if start_D is None:
             self._park(ship.deck)
         else:

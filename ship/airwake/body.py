@@ -1,7 +1,6 @@
 """What stands in the wind, and the grids that suit it. Every length follows from its own size."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ship.hull_settings import Hull
 from ship.meshes.reading import Source
 from ship.meshes.survey import FLIP, measure
 from ship.seakeeping.panels import ShapeError
+from ship.wake_file import stern_of
 from simulator.triangles import split
 from simulator.vectors import Array
 
@@ -25,9 +25,10 @@ _GROWTH = 1.35  # of the stored grid's spacing, away from the deck
 class Body:
     def __init__(self, triangles: Array, hull: Hull | None = None, spot: Array | None = None) -> None:
         """A hull has a flight deck round `spot`, which gets the finest cells. Without one the whole body does."""
-        self.triangles, self.hull, self.spot = split(triangles, 2, 0.0)[1], hull, spot
+        self.triangles, self.hull = split(triangles, 2, 0.0)[1], hull
         if not len(self.triangles) or self.triangles[..., 2].max() <= 0.0:
             raise ShapeError("nothing of it stands above the water, which is at z = 0")
+        self.stern = stern_of(triangles.reshape(-1, 3))
         self.low, self.high = self.triangles.min(axis=(0, 1)) * [1, 1, 0], self.triangles.max(axis=(0, 1))
         extent, middle = self.high - self.low, (self.low + self.high) / 2.0
         cell = max(np.prod(extent) ** (1 / 3) / 50.0, extent.max() / 400.0)
@@ -46,6 +47,8 @@ class Body:
         if hull is None or spot is None:
             self.roof = min(float(np.quantile(tops[tops > 0.0], 0.75)), self.high[2])
             self.roof = self.high[2] if self.high[2] - self.roof < cell else self.roof
+            spot = np.array([min(self.low[0] + self.size, middle[0]), middle[1], 0.0])
+            spot[2] = tops[*np.rint(box.in_cells(spot)[:2]).astype(int)]
             self.focus = self.low, np.array([*self.high[:2], self.roof])
             self._anchor, self._marks = middle * [1, 1, 0], np.array([*extent[:2] / 2.0, self.roof])
         else:
@@ -54,6 +57,8 @@ class Body:
             self.focus = spot + np.array([aft, -starboard, 0.0]), np.array([spot[0] + fore, spot[1] - port, self.roof])
             self.symmetric &= abs(spot[1] + (-port - starboard) / 2.0 - middle[1]) < cell
             self._anchor, self._marks = np.array([spot[0] + fore, middle[1], 0.0]), np.array([spot[2], self.roof])
+        self.spot: Array = spot
+        """A bare mesh is given one on top of its after end, for the pictures."""
 
     @classmethod
     def of(cls, hull: Hull) -> "Body":
@@ -63,13 +68,8 @@ class Body:
         fans = np.array([face[[0, i - 1, i]] for face in faces for i in range(2, len(face))])
         return cls(np.concatenate([fans, source.triangles()]) if source else fans, hull, spot)
 
-    @cached_property
-    def stern(self) -> Array:
-        """On the water, under the middle of its after end."""
-        return np.array([self.low[0], (self.low[1] + self.high[1]) / 2.0, 0.0])
-
     def cell(self, across: int) -> float:
-        """The finest: about `across` to a size, if that is affordable, and such that the main faces fall between cells."""
+        """The finest: about `across` to a size, if that is affordable, with the main faces between cells."""
         low, high = _around(*self.focus, _FINEST * self.size, np.array([1.0, 0.0]))
         cell = max(self.size, (np.prod(high - low) / _MOST_FINE) ** (1 / 3)) / across
         cells = self._marks[:, None] / np.maximum(np.rint(self._marks[:, None] / cell) + np.arange(-1, 2), 1.0)
@@ -85,7 +85,7 @@ class Body:
         held = np.vstack([probes, self.high])
         whole = np.minimum(low, held.min(axis=0) - scale), np.maximum(high, held.max(axis=0) + scale)
         limits = [_around(*self.focus, _FINEST * self.size, downwind), whole]
-        if np.prod(whole[1] - whole[0]) / (2.0 * cell) ** 3 > _MOST_COARSE * across**3:
+        if self.hull or np.prod(whole[1] - whole[0]) / (2.0 * cell) ** 3 > _MOST_COARSE * across**3:
             limits.insert(1, _around(self.low, self.high, _MIDDLE * self.size, downwind))
         boxes: list[Box] = []
         for low, high in limits:

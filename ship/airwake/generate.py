@@ -3,8 +3,8 @@
     python generate.py FILE
 
 It leaves JSON: the source, each kernel's arguments, the lattice's velocities, and where each kernel puts its results.
-The method is the cumulant one of Geier, Pasquali and Schönherr (2017), with Smagorinsky's subgrid model at lbmpy's
-own constant. It streams in place, by an even and an odd kernel in turn.
+The method is the cumulant one of Geier, Pasquali and Schönherr (2017), with Smagorinsky's subgrid model.
+It streams in place, by an even and an odd kernel in turn.
 """
 
 import json
@@ -18,6 +18,7 @@ from lbmpy.updatekernels import create_lbm_kernel
 
 _VISCOSITY = 1e-5  # in cells and steps: a Reynolds number of 10,000 on one cell
 _LIMITER = 0.01  # the authors' own
+_SMAGORINSKY = 0.17  # Lilly's, from Kolmogorov's spectrum
 
 
 def generate(path: Path) -> None:
@@ -28,7 +29,7 @@ def generate(path: Path) -> None:
         relaxation_rates=[1.0 / (3.0 * _VISCOSITY + 0.5), 1.0],
         compressible=True,
         fourth_order_correction=_LIMITER,
-        subgrid_scale_model=SubgridScaleModel.SMAGORINSKY,
+        subgrid_scale_model=(SubgridScaleModel.SMAGORINSKY, _SMAGORINSKY),
     )
     collision = create_lb_collision_rule(lbm_config=method, lbm_optimisation=LBMOptimisation(cse_global=True))
     field = ps.fields("f(27): float32[3D]", layout="fzyx")

@@ -70,7 +70,10 @@ class Inflow:
         self._eddies = _eddies(height / cell)
         self._places = points @ self._turn.T / (_STRETCH * cell)
         self._pace = np.array([1.0, _DRIFT, 0.0]) * profile.speed(height) / (_STRETCH * cell)
-        self._mean, self._sigma = profile.speed(points[:, 2:]) * downwind, np.sqrt(profile.energy(points[:, 2:]) / _ARRIVING)
+        self._mean, self._sigma = (
+            profile.speed(points[:, 2:]) * downwind,
+            np.sqrt(profile.energy(points[:, 2:]) / _ARRIVING),
+        )
 
     def at(self, t: float) -> Array:
         gusts = np.empty_like(self._places)

@@ -7,7 +7,7 @@ from scipy import fft, ndimage
 
 from ship.airwake.running import Case, Record
 from ship.meshes.survey import FLIP
-from ship.wake_file import Side, WakeFile
+from ship.wake_file import ComputedWake, Side
 from simulator.vectors import Array
 
 MODES = 32
@@ -29,7 +29,7 @@ class Doubt(NamedTuple):
         return self.mean <= _SETTLED_MEAN and self.sigma <= _SETTLED_SIGMA
 
 
-def reduced(case: Case, record: Record) -> tuple[WakeFile, Doubt]:
+def reduced(case: Case, record: Record) -> tuple[ComputedWake, Doubt]:
     """The large eddies are the record's proper orthogonal modes near the deck. What they leave is the small ones."""
     axes = case.body.axes(case.across)
     shape, (low, high) = tuple(map(len, axes)), case.body.near()
@@ -68,7 +68,7 @@ def reduced(case: Case, record: Record) -> tuple[WakeFile, Doubt]:
     x, y, z = (axis - origin for axis, origin in zip(axes, case.body.stern, strict=True))
     first = near[0].start, *(max(size - part.stop, 0) for size, part in zip(shape[1:], near[1:], strict=True))
     ambient = float(np.sqrt(2.0 / 3.0 * case.profile.energy(case.body.roof))) / case.speed
-    wake = WakeFile((x, -y[::-1], -z[::-1]), first, stream[::-1], ambient, case.body.symmetric, (side,))
+    wake = ComputedWake((x, -y[::-1], -z[::-1]), first, stream[::-1], ambient, case.body.symmetric, (side,))
     return wake, _doubt(flight)
 
 

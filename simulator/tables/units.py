@@ -40,6 +40,7 @@ _DEFINITIONS = {  # The first spelling is the symbol.
     "mph": (0.44704, _SPEED),
     "kn kt kts knot knots": (1852 / 3600, _SPEED),
     "m/s^2 mps2 mss": (1.0, _ACCELERATION),
+    "m^2/s^2 m2/s2 m2ps2 J/kg": (1.0, (2, -2, 0)),
     "g": (9.80665, _ACCELERATION),
     "mg": (9.80665e-3, _ACCELERATION),
     "rad/s radps": (1.0, _RATE),

@@ -8,7 +8,7 @@ from scipy.signal import welch
 from simulator.kernel import kernel
 from simulator.settings import WindSettings
 from simulator.vectors import Array, Vec3, put
-from simulator.wind import FOOT, Eddies, Wind, gust, mean_wind, travel
+from simulator.wind import FOOT, Eddies, Twist, Wind, advance_twist, gust, mean_wind, travel
 
 HEIGHT_FT, W20 = 50.0, 10.0
 Q = 0.177 + 0.000823 * HEIGHT_FT
@@ -59,3 +59,26 @@ def test_the_mean_wind_blows_from_its_direction_and_grows_with_the_log_of_height
     assert_allclose(mean_wind(wind, 20.0 * FOOT), (0.0, -10.0, 0.0), atol=1e-12)
     assert mean_wind(wind, 200.0 * FOOT).y == pytest.approx(-10.0 * np.log(200.0 / 0.15) / np.log(20.0 / 0.15))
     assert mean_wind(wind, -1.0) == (0.0, 0.0, 0.0)
+
+
+@kernel
+def twist_through(twist: Twist, series: Array, span: float, step: float, slopes: Array) -> None:
+    for i in range(len(series)):
+        gust, motion = Vec3(series[i, 0], series[i, 1], series[i, 2]), Vec3(1.0, 0.0, 0.0)
+        along, across = advance_twist(twist, gust, SIGMAS[2], LENGTHS[2], span, motion, step)
+        put(slopes[i], 0, Vec3(across.z, along.z, along.y))
+
+
+@pytest.mark.parametrize("span", [0.6, 3.0])
+def test_rotational_gusts_have_the_standards_spectra(span):
+    series, step = gusts(10.0, 0.0025, 400_000), 0.025
+    twist_through(Twist(1, "test"), series, span, step, slopes := np.empty_like(series))
+    cycles, density = welch(slopes, 1.0 / step, nperseg=1 << 12, axis=0)
+    omega = 2.0 * np.pi * cycles
+    x = omega[:, None] * LENGTHS
+    _, v, w = (SIGMAS**2 * LENGTHS / np.pi * (1.0 + 3.0 * x**2) / (1.0 + x**2) ** 2).T
+    four, three = (1.0 + (n * span * omega / np.pi) ** 2 for n in (4.0, 3.0))
+    p = SIGMAS[2] ** 2 / LENGTHS[2] * 0.8 * (np.pi * LENGTHS[2] / (4.0 * span)) ** (1 / 3) / four
+    ratio = density[1:] / (2.0 * np.pi * np.column_stack([p, omega**2 * w / four, omega**2 * v / three])[1:])
+    for first, last in ((3, 15), (15, 100), (100, 300)):
+        assert_allclose(ratio[first:last].mean(axis=0), 1.0, rtol=0.1)
