@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -66,10 +67,10 @@ def tunnel(out: Path, options: list[str]) -> None:
         (U, k), floor = flow[: len(measured)].T, flow[len(measured) :, 0]
         last = np.flatnonzero(floor < 0.0)[-1]
         length = (np.interp(0.0, floor[last : last + 2], FLOOR[last : last + 2]) - WIDTH / 2) / WIDTH
-        misses = (U - measured[:, 4]) / roof
+        misses, excess = (U - measured[:, 4]) / roof, k[behind].mean() / measured[behind, 10].mean() - 1.0
         print(
             f"{name}: U is off by {np.sqrt(np.mean(misses[behind] ** 2)):.3f} rms behind the block and "
-            f"{np.sqrt(np.mean(misses**2)):.3f} in all; k by {k[behind].mean() / measured[behind, 10].mean() - 1:+.0%}; "
+            f"{np.sqrt(np.mean(misses**2)):.3f} in all; k by {excess:+.0%}; "
             f"it reattaches at {length:.2f} widths, or {length / REATTACHMENT - 1:+.0%}"
         )
         for column, x in enumerate((0.06, 0.1, 0.16, 0.26)):
@@ -105,7 +106,7 @@ def felt(out: Path) -> None:
                 air[step] = flow.air.v_N
             air, record, k = air / speed, found["series"][:, index].astype(float), found["probes"][index, 3] / 100.0
             ours, theirs = _spectrum(air, speed * flow.body.dt), _spectrum(record, interval)
-            ratios = [_power(*ours, *band) / _power(*theirs, *band) for band in zip(BANDS_M, BANDS_M[1:], strict=False)]
+            ratios = [_power(*ours, *band) / _power(*theirs, *band) for band in pairwise(BANDS_M)]
             print(
                 f"from {from_deg}° at {hover}: variance {air.var(axis=0).sum() / (2.0 * k):.2f} of the solver's whole, "
                 f"and {(air.var(axis=0) / record.var(axis=0)).round(2)} of its record; by band {np.round(ratios, 2)}"

@@ -109,7 +109,8 @@ def _checked(wake: ComputedWake) -> ComputedWake:
     for side in wake.sides:
         sound &= side.added.shape == side.sigma.shape == side.log_length.shape == shape and side.modes.shape == modes
         sound &= side.amplitudes.ndim == 2 and len(side.amplitudes) == modes[0] and side.interval > 0.0
-    numbers = [*wake.axes, wake.stream, wake.ambient, *(part for side in wake.sides for part in vars(side).values())]
+    numbers: list[Any] = [*wake.axes, wake.stream, wake.ambient]
+    numbers += [part for side in wake.sides for part in vars(side).values()]
     if not (sound and all(np.isfinite(part).all() for part in numbers)):
         raise ValueError("its arrays do not fit each other")
     return wake

@@ -32,7 +32,7 @@ def plot_side(body: Body, wake: ComputedWake, side: Side) -> Figure:
         points = np.insert(np.stack(np.meshgrid(across, up), axis=-1), normal, hover[normal], axis=-1)
         flow, sigma = _at(body, wake, side, points)
         speeds = left.pcolormesh(across, up, np.linalg.norm(flow, axis=-1), vmin=0.0, vmax=1.4, cmap="Blues")
-        left.streamplot(across, up, *np.moveaxis(flow[..., seen], -1, 0), color="0.2", linewidth=0.5, arrowsize=0.6)
+        left.streamplot(across, up, flow[..., seen[0]], flow[..., seen[1]], color="0.2", linewidth=0.5, arrowsize=0.6)
         gusts = right.pcolormesh(across, up, sigma, vmin=0.0, vmax=0.3, cmap="Oranges")
         levels = {CAP_437_MPS / wind: f"{wind:g} m/s" for wind in _WINDS_MPS}
         right.clabel(right.contour(across, up, sigma, list(levels), colors="k", linewidths=0.7), fmt=levels, fontsize=8)

@@ -43,7 +43,7 @@ class Body:
         self.size = min(self.height, math.sqrt(np.count_nonzero(tops)) * cell)
         """That of the eddies that it sheds."""
         self._plan = box.centres(np.argwhere(tops[..., None]))[:, :2]
-        self.symmetric = np.count_nonzero(solid != solid[:, ::-1]) <= 0.005 * np.count_nonzero(solid)
+        self.symmetric = bool(np.sum(solid != solid[:, ::-1]) <= 0.005 * solid.sum())
         if hull is None or spot is None:
             self.roof = min(float(np.quantile(tops[tops > 0.0], 0.75)), self.high[2])
             self.roof = self.high[2] if self.high[2] - self.roof < cell else self.roof
@@ -55,7 +55,7 @@ class Body:
             (aft, fore), (port, starboard) = hull.flight_deck.x_m, hull.flight_deck.y_m
             self.roof = spot[2] + hull.superstructure.height_m
             self.focus = spot + np.array([aft, -starboard, 0.0]), np.array([spot[0] + fore, spot[1] - port, self.roof])
-            self.symmetric &= abs(spot[1] + (-port - starboard) / 2.0 - middle[1]) < cell
+            self.symmetric &= bool(abs(spot[1] - (port + starboard) / 2.0 - middle[1]) < cell)
             self._anchor, self._marks = np.array([spot[0] + fore, middle[1], 0.0]), np.array([spot[2], self.roof])
         self.spot: Array = spot
         """A bare mesh is given one on top of its after end, for the pictures."""

@@ -60,7 +60,9 @@ def reduced(case: Case, record: Record) -> tuple[ComputedWake, Doubt]:
     added = record.mean[rows] - stream[:, None] * case.downwind
     side = Side(
         case.from_deg,
-        *(_turned(field) for field in (added * FLIP, np.sqrt(np.maximum(variance, 0.0)), np.log(lengths))),
+        _turned(added * FLIP),
+        _turned(np.sqrt(np.maximum(variance, 0.0))),
+        _turned(np.log(lengths)),
         _turned(modes[:, *near] * FLIP),
         np.pad(amplitudes, ((0, MODES - count), (0, 0))),
         record.interval,

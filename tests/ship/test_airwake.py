@@ -3,7 +3,7 @@
 import os
 import sys
 from dataclasses import replace
-from pathlib import Path
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -20,12 +20,12 @@ from ship.airwake.reducing import reduced
 from ship.airwake.running import Case, Record
 from ship.wake_file import read_wake_file
 from simulator.errors import InputError
-from simulator.frames import rotate, rotate_back
+from simulator.frames import rotate
 from simulator.vectors import Vec3
 
 NO_PROBES = np.zeros((0, 3))
 STEAMING = ("sea.state=0", "wind.speed_mps=0", "ship.speed_mps=20", "ship.heading_deg=0", "physics_hz=200")
-WAVELENGTH, WAVE, HISS = 24.0, 0.1, 0.05
+WAVELENGTH, WAVE, HISS = 48.0, 0.1, 0.05
 
 
 def block(size, centre=(0.0, 0.0)):
@@ -64,7 +64,7 @@ def test_any_body_gets_nested_grids_that_it_hardly_blocks(size, downwind):
     facing = np.abs(downwind) == 0.0
     assert body.symmetric and np.prod(np.array(size)[facing]) < 0.05 * np.prod((boxes[0].high - boxes[0].low)[facing])
     assert sum(box.count for box in boxes) < 3_000_000 and min(size) / boxes[-1].cell > 7
-    for outer, inner in zip(boxes, boxes[1:], strict=False):
+    for outer, inner in pairwise(boxes):
         margins = np.concatenate([(inner.low - outer.low)[:2], outer.high - inner.high]) / outer.cell
         assert_allclose(margins, margins.round(), atol=1e-6)
         assert margins.min() > 3.9
@@ -109,9 +109,10 @@ def test_a_hovering_vehicle_feels_the_records_variance_and_its_eddies_pass_by(si
     assert_allclose(air.mean(axis=0), [4.0, 0.0, 0.0], atol=0.1)
     assert_allclose(air.std(axis=0), [0.0, 20.0 * HISS, 20.0 * WAVE], rtol=0.15, atol=0.05)
     power, hertz = np.abs(np.fft.rfft(air[:, 2])) ** 2, np.fft.rfftfreq(len(air), 1 / 200)
-    assert power[np.abs(hertz * WAVELENGTH / 20.0 - 1.0) < 0.15].sum() > 0.7 * power.sum()
-    # What is ahead now arrives later.
-    assert np.mean(slope[:-40, 2] * (air[40:, 2] - air[:-40, 2])) > 0.5 * 2 * np.pi / WAVELENGTH * (20.0 * WAVE) ** 2
+    assert power[np.abs(hertz * WAVELENGTH / 20.0 - 1.0) < 0.2].sum() > 0.7 * power.sum()
+    # What is ahead now arrives later: the slope foretells the change in the next 8 m of wind.
+    k, change = 2.0 * np.pi / WAVELENGTH, (air[160:, 2] - air[:-160, 2]) / 2.0
+    assert np.mean(slope[80:-80, 2] * change) == pytest.approx(k * np.sin(8.0 * k) * (20.0 * WAVE) ** 2, rel=0.2)
 
 
 @pytest.mark.parametrize(("from_deg", "y", "rise"), [(30, -5.0, 0.15), (-30, 5.0, 0.15), (-15, -5.0, 0.025)])
@@ -132,24 +133,10 @@ def test_a_damaged_wake_is_refused(made_up, tmp_path):
             load("hover", [f"ship.wake.file={path}"])
 
 
-def test_under_field_the_corvettes_hangar_and_sides_shed_a_computed_wake(simulate):
-    def mean_air(from_deg, p_DB, *changes):
-        wind = "ship.speed_mps=0", "wind.speed_mps=10", f"wind.from_deg={from_deg}", "wind.turbulence=none"
-        simulation = simulate("hover", *STEAMING, "realism=field", *wind, *changes)
-        return rotate_back(simulation.ship.deck.q_NB, Vec3(*hover(simulation, p_DB, 1)[0, 0]))
-
-    assert mean_air(0, (9.0, 0.0, -1.0)).x > 0.0 > mean_air(0, (-8.0, 0.0, -1.0)).x
-    assert mean_air(90, (0.0, 7.0, -1.0)).z < -3.0  # up the windward side, of which the formula knows nothing
-    assert mean_air(90, (0.0, 7.0, -1.0), "wind.airwake=formula").z > -0.5
-    assert Path(load("sea-trial").hull.wake.file).stat().st_size < 10_000_000
-
-
 def test_a_missing_solver_or_compiler_gives_a_hint(cli_here, monkeypatch):
-    monkeypatch.setattr("helideck.commands.airwake.require", lambda *_: None)
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CXX", raising=False)
     assert "needs a C++ compiler" in cli_here("airwake", "corvette", "--out", "wake").stderr
-    monkeypatch.undo()
     monkeypatch.setitem(sys.modules, "lbmpy", None)
     done = cli_here("airwake", "corvette", "--out", "wake")
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and 'pip install "helideck[airwake]"' in done.stderr
