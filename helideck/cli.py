@@ -3,7 +3,6 @@
 import codecs
 import importlib
 import io
-import os
 import pkgutil
 import sys
 import traceback
@@ -13,6 +12,7 @@ import typer
 
 from helideck import commands
 from simulator.errors import InputError, RunError
+from simulator.process import tune_process
 
 app = typer.Typer(
     help="Simulate a rotorcraft working from a ship. Start with: helideck run sea-trial\n\n"
@@ -29,8 +29,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
-    # Our arrays are small: a pool of BLAS threads would only spin, and take cores from parallel runs.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         codecs.register_error("helideck", _stand_in)
         sys.stdout.reconfigure(errors="helideck")

@@ -54,7 +54,12 @@ def _cell(grid: Floats, x: Floats) -> tuple[NDArray[np.intp], Floats]:
 
 def read_raos(path: Path, speed: float) -> RaoTable:
     """Linear between the file's speeds. Beyond them, the nearest is taken."""
-    tables = read_speeds(path)
+    return _read_raos(path, read_text(path), speed)
+
+
+@lru_cache(maxsize=4)
+def _read_raos(path: Path, contents: str, speed: float) -> RaoTable:
+    tables = _read_speeds(path, contents)
     slower = max((each for each in tables if each <= speed), default=min(tables))
     faster = min((each for each in tables if each >= speed), default=max(tables))
     if slower == faster:

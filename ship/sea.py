@@ -10,7 +10,7 @@ from ship.buoys.reading import spectrum_at
 from ship.buoys.spectrum import Spectrum
 from ship.settings import SeaSettings, Swell
 from simulator.frames import GRAVITY
-from simulator.kernel import kernel
+from simulator.kernel import formula, kernel
 from simulator.state import Struct, Vector
 from simulator.streams import generator
 from simulator.vectors import Array
@@ -48,8 +48,9 @@ class Sea(Struct):
 
     def phasors(self, t: Array, north: Array, east: Array) -> Array:
         """Each wave's complex height at each time and place: a row for each time."""
-        angles = np.outer(t, self.frequency) - np.outer(north, self.k_north) - np.outer(east, self.k_east)
-        return self.amplitude * np.exp(1j * (angles + self.phase))
+        phasors = np.empty((len(t), len(self.amplitude)), complex)
+        _fill_phasors(self, np.column_stack([t, north, east]), phasors)
+        return phasors
 
 
 class _Waves(NamedTuple):
@@ -146,6 +147,18 @@ def elevation(sea: Sea, north: float, east: float, t: float) -> float:
     """The height of the surface over its mean."""
     height = 0.0
     for i in range(len(sea.amplitude)):
-        angle = sea.frequency[i] * t - sea.k_north[i] * north - sea.k_east[i] * east + sea.phase[i]
-        height += sea.amplitude[i] * math.cos(angle)
+        height += sea.amplitude[i] * math.cos(_angle(sea, i, t, north, east))
     return height
+
+
+@kernel
+def _fill_phasors(sea: Sea, events: Array, phasors: Array) -> None:
+    for row in range(len(events)):
+        for i in range(len(sea.amplitude)):
+            angle = _angle(sea, i, events[row, 0], events[row, 1], events[row, 2])
+            phasors[row, i] = complex(sea.amplitude[i] * math.cos(angle), sea.amplitude[i] * math.sin(angle))
+
+
+@formula
+def _angle(sea: Sea, i: int, t: float, north: float, east: float) -> float:
+    return sea.frequency[i] * t - sea.k_north[i] * north - sea.k_east[i] * east + sea.phase[i]

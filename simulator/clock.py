@@ -9,7 +9,9 @@ Task = Callable[[float], None]
 
 @dataclass(slots=True)
 class _Periodic:
-    task: Task
+    """Tasks that follow each other at one rate."""
+
+    tasks: list[Task]
     steps_apart: float
     runs: int
     due: int
@@ -29,7 +31,9 @@ class Clock:
         """Call `task(t)` at a mean rate, at most once a step: from time zero, or from one period later."""
         steps_apart = max(1.0, self.rate_hz / rate_hz)
         runs = 0 if from_start else 1
-        self._tasks.append(_Periodic(task, steps_apart, runs, math.ceil(runs * steps_apart - 1e-6)))
+        if not (self._tasks and (self._tasks[-1].steps_apart, self._tasks[-1].runs) == (steps_apart, runs)):
+            self._tasks.append(_Periodic([], steps_apart, runs, math.ceil(runs * steps_apart - 1e-6)))
+        self._tasks[-1].tasks.append(task)
 
     def tick(self) -> None:
         self.step += 1
@@ -42,4 +46,5 @@ class Clock:
                 if periodic.steps_apart > 1.0:  # else it is always due
                     periodic.runs += 1
                     periodic.due = math.ceil(periodic.runs * periodic.steps_apart - 1e-6)
-                periodic.task(t)
+                for task in periodic.tasks:
+                    task(t)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 _GIVE_UP_S = 0.25
 _WAKING_S = 0.005
+_YOUNG_OBJECTS = 8000
 
 
 def sleep_exactly(seconds: float) -> None:
@@ -65,9 +66,12 @@ class Pacer:
 
 @contextmanager
 def short_collections() -> Iterator[None]:
-    """Put off the garbage collector's passes over old objects, each of which takes as long as thousands of steps."""
+    """Put off the garbage collector's passes over old objects, each of which takes as long as thousands of steps.
+
+    Those over young ones wait until there are more than a filter's history holds, so a steady run has none.
+    """
     young, middle, old = gc.get_threshold()
-    gc.set_threshold(young, middle, 1 << 30)
+    gc.set_threshold(_YOUNG_OBJECTS, middle, 1 << 30)
     try:
         yield
     finally:

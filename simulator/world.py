@@ -8,6 +8,8 @@ import math
 import os
 import weakref
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from simulator.body import MOTION, Body
@@ -91,7 +93,8 @@ class Contact(NamedTuple):
     p_P: Vec3
 
 
-class _Part(NamedTuple):
+@dataclass(frozen=True)
+class _Part:
     """A solid, or a piece of the shell."""
 
     name: str
@@ -99,6 +102,23 @@ class _Part(NamedTuple):
     points: Array
     is_convex: bool = True
     """Whether it is the hull of its points, and not a triangle for each three."""
+
+    @cached_property
+    def mesh(self) -> dict[str, list[Any]]:
+        """PyBullet never lets go of these lists, so every run must give it the same ones."""
+        indices = {} if self.is_convex else {"indices": list(range(len(self.points)))}
+        return {"vertices": self.points.tolist()} | indices
+
+
+@lru_cache(maxsize=8)
+def _platform_of(solids: tuple[Solid, ...], shell: Shell | None) -> tuple[Geometry, list[_Part]]:
+    """Nothing writes to these, so runs share them."""
+    parts = [_Part(solid.name, bit, solid.points) for bit, solid in enumerate(solids)]
+    if shell:
+        for first in range(0, len(shell.triangles), _PIECE):
+            corners = shell.triangles[first : first + _PIECE].reshape(-1, 3)
+            parts.append(_Part(shell.name, len(solids), corners, is_convex=False))
+    return Geometry(solids, shell), parts
 
 
 class _Axes(Struct):
@@ -139,6 +159,13 @@ def _turn_back(body: Body, axes: _Axes) -> None:
     body.v_NB, body.w_NB_N = rotate(q_NW, body.v_NB), rotate(q_NW, body.w_NB_N)
 
 
+@kernel
+def _locate(body: Body, axes: _Axes, x: float, y: float, z: float) -> Triple:
+    """A point of Bullet's in a body's frame."""
+    p_B = rotate_back(body.q_NB, rotate(axes.q_NW, Vec3(x, y, z)) - body.p_NB)
+    return p_B.x, p_B.y, p_B.z
+
+
 def _take_client() -> int:
     try:
         return _idle_clients.pop()
@@ -173,19 +200,14 @@ class World:
         )
         self._platform, self._friction = platform, friction
         self._axes = _Axes(q_NW=from_heading(heading_of(platform.q_NB)))
-        self.geometry = Geometry(solids, shell)
-        self._parts = [_Part(solid.name, bit, solid.points) for bit, solid in enumerate(solids)]
-        if shell:
-            for first in range(0, len(shell.triangles), _PIECE):
-                corners = shell.triangles[first : first + _PIECE].reshape(-1, 3)
-                self._parts.append(_Part(shell.name, len(solids), corners, is_convex=False))
+        self.geometry, self._parts = _platform_of(tuple(solids), shell)
         self._meshes: dict[int, int] = {}
         # Nothing draws it, but a body without a look of its own costs Bullet up to 2 ms, for meshing one.
         self._look = bullet.createVisualShape(bullet.GEOM_BOX, halfExtents=(1.0, 1.0, 1.0), physicsClientId=self._id)
         self._bodies: dict[Body, int] = {}
         self._reaches: dict[Body, float] = {}
         self._present: dict[int, int] = {}  # Bullet's id of each part that is in the world
-        self._poses_before: dict[Body, tuple[Vec3, Quat]] = {}
+        self._before = {platform: Body()}  # each body as it was when Bullet last looked for contacts
         self.near = 0
         """Not zero while any body could be touching the platform."""
 
@@ -199,7 +221,7 @@ class World:
             physicsClientId=self._id,
         )
         self._bodies[body] = bullet.createMultiBody(body.mass, collision, self._look, physicsClientId=self._id)
-        self._reaches[body] = shape.reach + 0.2
+        self._reaches[body], self._before[body] = shape.reach + 0.2, Body()
         bullet.changeDynamics(
             self._bodies[body],
             -1,
@@ -229,7 +251,8 @@ class World:
         for index in self._present.values():
             self._place(index, self._platform)
         if near:  # Bullet finds its contacts before it moves anything
-            self._poses_before = {body: (body.p_NB, body.q_NB) for body in (self._platform, *self._bodies)}
+            for body, before in self._before.items():
+                before.restore(body.snapshot())
         bullet.stepSimulation(world)
         for body, index in self._bodies.items():
             (x, y, z), (i, j, k, w) = bullet.getBasePositionAndOrientation(index, world)
@@ -246,8 +269,7 @@ class World:
         names = {index: self._parts[part].name for part, index in self._present.items()}
 
         def on(frame: Body, p_W: Triple) -> Vec3:
-            p_N, q_N = self._poses_before[frame]
-            return rotate_back(q_N, rotate(self._axes.q_NW, Vec3(*p_W)) - p_N)
+            return Vec3(*_locate(self._before[frame], self._axes, *p_W))
 
         return [
             Contact(names.get(point[2], "another vehicle"), on(body, point[5]), on(self._platform, point[6]))
@@ -275,14 +297,13 @@ class World:
     def _mesh(self, part: int) -> int:
         """Bullet's id of a part's shape, which is made when a body first comes near."""
         if part not in self._meshes:
-            _, _, points, is_convex = self._parts[part]
-            shape = {"vertices": points.tolist()} | ({} if is_convex else {"indices": list(range(len(points)))})
+            shape = self._parts[part].mesh
             self._meshes[part] = bullet.createCollisionShape(bullet.GEOM_MESH, **shape, physicsClientId=self._id)
         return self._meshes[part]
 
     def _admit(self, near: int) -> None:
-        for part, (_, bit, *_) in enumerate(self._parts):
-            wanted = bool(near >> bit & 1)
+        for part, each in enumerate(self._parts):
+            wanted = bool(near >> each.bit & 1)
             if wanted and part not in self._present:
                 index = bullet.createMultiBody(0.0, self._mesh(part), self._look, physicsClientId=self._id)
                 self._present[part] = index

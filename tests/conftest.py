@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from simulator.process import tune_process
+
+tune_process()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -26,6 +28,15 @@ def pytest_collection_modifyitems(config, items):
         chosen, half = set(ground), len(items) // 2
         flying = [item for item in items if item not in chosen]
         items[:] = flying[:half] + ground + flying[half:]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _second_core():
+    """The second worker compiles the software on board, while the first compiles the world."""
+    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1":
+        from scenarios.running import precompile
+
+        precompile.main()
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Share a thrust and a moment among any number of rotors."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,17 +47,21 @@ def rotor_effects(sheet: MultirotorSheet) -> Array:
     return np.ascontiguousarray(np.column_stack([*alphas_B, axes_B[:, 2] * thrust / sheet.mass_kg]))
 
 
+@lru_cache(maxsize=8)
+def _mixing(sheet: MultirotorSheet) -> dict[str, Array]:
+    effects = rotor_effects(sheet)
+    return {"effects": effects, "shares": np.linalg.pinv(effects.T)}
+
+
 class MultirotorController(Controller):
     def __init__(self, sheet: MultirotorSheet, gains: Gains, commands: Array) -> None:
-        effects = rotor_effects(sheet)
         self.loops = Loops(gains)
         self._mixer = Mixer(
             loops=self.loops,
             commands=commands,
             speeds=commands.copy(),
-            effects=effects,
-            shares=np.linalg.pinv(effects.T),
             lag=sheet.propeller.lag_s,
+            **_mixing(sheet),
         )
 
     def update(self, estimate: Estimate, dt: float) -> None:

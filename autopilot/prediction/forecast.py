@@ -10,7 +10,9 @@ from autopilot.prediction.autoregression import extrapolate
 from autopilot.prediction.settings import PredictionSettings
 from estimator.estimate import Estimate
 from simulator.frames import to_euler
-from simulator.vectors import ZERO, Array, Vec3
+from simulator.kernel import kernel
+from simulator.state import Struct
+from simulator.vectors import Array, Vec3
 
 HEAVE_RATE, ROLL, PITCH = range(3)
 SAMPLE_S = 0.5
@@ -49,13 +51,25 @@ class Forecast:
         return self.strain(self.times[0], self.times[0] + SAMPLE_S + QUIET_S) <= 1.0
 
 
+class _Sum(Struct):
+    motion: Vec3
+    estimates: int
+
+
+@kernel
+def _add(total: _Sum, estimate: Estimate) -> None:
+    roll, pitch, _ = to_euler(estimate.q_ND)
+    total.motion += Vec3(-estimate.v_ND.z, roll, pitch)
+    total.estimates += 1
+
+
 class Predictor:
     """Show it every estimate. It fits a model only when it is asked for a forecast."""
 
     def __init__(self, settings: PredictionSettings) -> None:
         self.limits = np.array([settings.heave_rate_mps, *np.radians([settings.roll_deg, settings.pitch_deg])])
         self._samples = np.empty((3, 0))
-        self._slot, self._sum, self._count = 0, ZERO, 0
+        self._slot, self._sum = 0, _Sum()
         self._forecast: Forecast | None = None
 
     def observe(self, t: float, estimate: Estimate) -> None:
@@ -64,12 +78,10 @@ class Predictor:
         if slot != self._slot:
             if slot > self._slot + 1:
                 self._samples = self._samples[:, :0]  # a record with a hole in it would mislead
-            elif self._count:
-                self._samples = np.column_stack([self._samples, self._sum / self._count])[:, -_MOST_SAMPLES:]
-            self._slot, self._sum, self._count, self._forecast = slot, ZERO, 0, None
-        roll, pitch, _ = to_euler(estimate.q_ND)
-        self._sum += Vec3(-estimate.v_ND.z, roll, pitch)
-        self._count += 1
+            elif count := self._sum.estimates:
+                self._samples = np.column_stack([self._samples, self._sum.motion / count])[:, -_MOST_SAMPLES:]
+            self._slot, self._sum, self._forecast = slot, _Sum(), None
+        _add(self._sum, estimate)
 
     @property
     def forecast(self) -> Forecast | None:

@@ -20,7 +20,7 @@ from scenarios.verdict.result import Result
 Tag = TypeVar("Tag")
 
 _ATTEMPTS = 3
-_RUNS_IN_A_LIFE = 1000  # each run leaves some 30 kB behind in its process
+_RUNS_IN_A_LIFE = 1000  # in case runs leave anything behind, as a plug-in or a new hull can
 
 
 def run_cases(cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None) -> Generator[tuple[Tag, Result]]:

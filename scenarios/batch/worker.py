@@ -1,6 +1,5 @@
 """What a worker does, whether it is a local process or part of a cluster."""
 
-import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -8,6 +7,7 @@ from dataclasses import replace
 from scenarios.loading.plan import Plan
 from scenarios.verdict.result import Result
 from simulator.errors import InputError, RunError
+from simulator.process import tune_process
 
 SETUPS: list[Callable[[], None]] = []
 """What this process has done that its local workers must do too: the loading of plug-ins."""
@@ -15,7 +15,7 @@ SETUPS: list[Callable[[], None]] = []
 
 def prepare(setups: Sequence[Callable[[], None]] = ()) -> None:
     """Make this process ready for runs. Every worker calls it before it reads its first plan."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each worker has one core
+    tune_process()
     for setup in setups:
         setup()
 

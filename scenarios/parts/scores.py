@@ -11,6 +11,7 @@ from ship.ship import Voyage
 from simulator.body import Body
 from simulator.clock import Clock
 from simulator.frames import rotate
+from simulator.kernel import kernel
 from simulator.vectors import Vec3
 
 METRICS = {"hover.position_rmse_m": "Distance from `mission.hover_at_m` over the ship's mean path, from 10 s on."}
@@ -31,9 +32,14 @@ class HoverScore(Part):
     def _sample(self, t: float) -> None:
         mission, voyage = self._mission, self._voyage
         if mission and mission.phase in ("hover", "taken over") and t >= _HOVER_SETTLING_S:
-            goal_N = voyage.p_mean_N + rotate(voyage.q_NH, Vec3(*mission.settings.hover_at_m))
-            self._squares += math.dist(goal_N, self._body.p_NB) ** 2
+            self._squares += math.hypot(*_offset(self._body, voyage, *mission.settings.hover_at_m)) ** 2
             self._samples += 1
+
+
+@kernel
+def _offset(body: Body, voyage: Voyage, forward: float, starboard: float, down: float) -> tuple[float, float, float]:
+    x, y, z = voyage.p_mean_N + rotate(voyage.q_NH, Vec3(forward, starboard, down)) - body.p_NB
+    return x, y, z
 
 
 class EstimatorScores(Part):

@@ -61,8 +61,10 @@ class IrCamera(Sensor):
             shot_noise=noisy * SHOT_NOISE,
             glints=settings.glints * noisy,
         )
-        random = generator(scene.seed, self.stream_name("pixels"))
-        self._noise = new_grain(random, math.prod(self._shape), settings.noise_level * noisy)
+        self._noise = self._grain(math.prod(self._shape), settings.noise_level * noisy)
+
+    def _grain(self, levels: int, sigma: float) -> Grain:
+        return new_grain(generator(self.scene.seed, self.stream_name("pixels")), levels, sigma)
 
     def sample(self, t: float) -> tuple[Image]:
         pixels = np.empty(self._shape, np.uint8)

@@ -23,7 +23,8 @@ _SPARE = 1 << 19
 def new_grain(random: np.random.Generator, levels: int, sigma: float) -> Grain:
     """Each frame's noise is a window, at a random offset, into this one long draw."""
     noise = random.standard_normal(levels + _SPARE, dtype=np.float32)
-    return np.rint(noise * sigma).clip(-127, 127).astype(np.int8)
+    noise *= sigma
+    return np.rint(noise, out=noise).clip(-127, 127, out=noise).astype(np.int8)
 
 
 @formula

@@ -6,7 +6,7 @@ import numpy as np
 
 from sensors.cameras.paint import Paint, between_cells, on_flight_deck, to_lines, to_reflector, to_squares
 from sensors.cameras.settings import ColourCameraSettings
-from sensors.cameras.view import View
+from sensors.cameras.view import View, tabulate_rays
 from sensors.sensor import Scene
 from simulator.kernel import inner
 from simulator.solids import face_normal
@@ -49,6 +49,7 @@ class Lighting(Struct):
             glare=settings.glare,
             floodlight=scene.ship.hull.fixtures.floodlight,
         )
+        tabulate_rays(view)
 
 
 def _ripples(random: np.random.Generator, rms_slope: float) -> Array:

@@ -33,7 +33,7 @@ class View(Struct):
     sun_N: Vec3
     """Toward the sun."""
     rays_x: Matrix
-    """Each cell's ray, in the camera's frame, with z = 1."""
+    """Each cell's ray, in the camera's frame, with z = 1. It is NaN until it is needed, or until `tabulate_rays`."""
     rays_y: Matrix
     corners: Matrix
     """What the corner of each block sees."""
@@ -53,22 +53,25 @@ class View(Struct):
             deck=scene.ship.deck,
             geometry=scene.geometry,
             sun_N=bearing(scene.sun.azimuth_deg) * math.cos(elevation) - Z * math.sin(elevation),
-            rays_x=np.empty(blocks * _BLOCK + 1),
+            rays_x=np.full(blocks * _BLOCK + 1, math.nan),
             rays_y=np.empty(blocks * _BLOCK + 1),
             corners=np.empty(blocks + 1),
             batch=RayBatch(scene.geometry, most),
             cells=np.empty((most, 2)),
         )
-        _tabulate_rays(self)
 
 
 @kernel
-def _tabulate_rays(view: View) -> None:
-    middle = (CELL - 1) / 2.0
+def tabulate_rays(view: View) -> None:
     for row in range(view.rays_x.shape[0]):
         for column in range(view.rays_x.shape[1]):
-            direction = ray(view.lens, column * CELL + middle, row * CELL + middle)
-            view.rays_x[row, column], view.rays_y[row, column] = direction.x, direction.y
+            _find_ray(view, row, column)
+
+
+@kernel
+def _find_ray(view: View, row: int, column: int) -> None:
+    middle = (CELL - 1) / 2.0
+    view.rays_x[row, column], view.rays_y[row, column], _ = ray(view.lens, column * CELL + middle, row * CELL + middle)
 
 
 @inner
@@ -107,23 +110,28 @@ def paint(view: View, shades: NDArray[Any], image: NDArray[Any]) -> None:
         for j in range(corners.shape[1]):
             corners[i, j] = _seen(view, j)
     for i in range(corners.shape[0] - 1):
-        count = 0
-        for j in range(corners.shape[1] - 1):
+        count = alike = 0  # the blocks just before this one that see one surface, which are filled together
+        for j in range(corners.shape[1]):
             seen = corners[i, j]
-            if seen == corners[i, j + 1] and seen == corners[i + 1, j] and seen == corners[i + 1, j + 1]:
-                _fill(image, i, j, _BLOCK * CELL, shades[int(seen)])
+            inside = j < corners.shape[1] - 1
+            if inside and seen == corners[i, j + 1] and seen == corners[i + 1, j] and seen == corners[i + 1, j + 1]:
+                alike += 1
                 continue
-            for cell in range(_BLOCK * _BLOCK):
+            _fill(image, i, j - alike, alike, _BLOCK * CELL, shades[int(seen)])
+            alike = 0
+            for cell in range(_BLOCK * _BLOCK * inside):
                 _load(view, count, i * _BLOCK + cell // _BLOCK, j * _BLOCK + cell % _BLOCK)
                 count += 1
         cast_rays(rays, count, view.geometry.spans)
         for k in range(count):
-            _fill(image, int(view.cells[k, 0]), int(view.cells[k, 1]), CELL, shades[_seen(view, k)])
+            _fill(image, int(view.cells[k, 0]), int(view.cells[k, 1]), 1, CELL, shades[_seen(view, k)])
 
 
 @inner
 def _load(view: View, k: int, row: int, column: int) -> None:
     """Make a cell's ray the k-th of the batch."""
+    if math.isnan(view.rays_x[row, column]):
+        _find_ray(view, row, column)
     view.cells[k, 0], view.cells[k, 1] = row, column
     view.batch.x[k], view.batch.y[k] = view.rays_x[row, column], view.rays_y[row, column]
 
@@ -143,8 +151,8 @@ def _seen(view: View, k: int) -> int:
 
 
 @inner
-def _fill(image: NDArray[Any], row: int, column: int, size: int, shade: int) -> None:
-    """Unsigned indices need no check of their sign."""
+def _fill(image: NDArray[Any], row: int, column: int, count: int, size: int, shade: int) -> None:
+    """Some squares side by side. Unsigned indices need no check of their sign."""
     for v in range(np.uint64(row * size), np.uint64(min((row + 1) * size, image.shape[0]))):
-        for u in range(np.uint64(column * size), np.uint64(min((column + 1) * size, image.shape[1]))):
+        for u in range(np.uint64(column * size), np.uint64(min((column + count) * size, image.shape[1]))):
             image[v, u] = shade

@@ -1,5 +1,6 @@
 """The Gymnasium environment, the commands and the reset that it rests on, and policies as plug-ins."""
 
+import gc
 import importlib
 import math
 import sys
@@ -203,3 +204,16 @@ def test_without_gymnasium_there_is_a_hint(monkeypatch):
     monkeypatch.delitem(sys.modules, "helideck.gym", raising=False)
     with pytest.raises(helideck.InputError, match=r'pip install "helideck\[gym\]"'):
         importlib.import_module("helideck.gym")
+
+
+def test_an_episode_on_the_deck_leaves_no_objects_behind():
+    env = gymnasium.make("helideck.gym:Landing-v0", scenario="parked", set={"duration_s": 0.01})
+
+    def blocks_after(episodes):
+        for _ in range(episodes):
+            env.reset()
+        gc.collect()
+        return sys.getallocatedblocks()
+
+    before = blocks_after(10)
+    assert blocks_after(20) - before < 20 * 30  # PyBullet would keep some 90 of each, for the hull's corners

@@ -2,19 +2,20 @@
 shine among the ship's other lights."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from sensors.cameras.field.lights import IS_SHARP, NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, Lights, lit_lights
 from sensors.cameras.field.shutter import Shutter
 from sensors.cameras.infrared import IrCamera, IrState, draw_backdrop, draw_sunlight, finish
-from sensors.cameras.pixels import Grain, Pixels, draw_light
+from sensors.cameras.pixels import Grain, Pixels, draw_light, new_grain
 from sensors.cameras.settings import IrCameraSettings
 from sensors.readings import Image
 from sensors.sensor import Scene
 from ship.looks.lights import Light
 from simulator.kernel import formula, kernel
-from simulator.streams import normal, skip_to_block
+from simulator.streams import generator, normal, skip_to_block
 from simulator.vectors import Array, Vec3, norm
 
 _WAVELENGTH_NM = 850.0
@@ -32,6 +33,12 @@ class FieldIrCamera(IrCamera):
         self._lights = Lights(scene, settings, shutter, shown, settings.blur_px, self.stream_name("drops"))
         self._lights.paths.bloom = settings.bloom
         self._fluxes = self._state.flux_at_1m * np.array([light.infrared for light in shown])
+
+    @staticmethod
+    @lru_cache(maxsize=2)
+    def _grain(levels: int, sigma: float) -> Grain:
+        """One draw serves every run, since it is slow. The seed chooses each frame's window into it."""
+        return new_grain(generator(0, "pixels"), levels, sigma)
 
     def sample(self, t: float) -> tuple[Image]:
         scene, pixels = self.scene, np.empty(self._shape, np.uint8)
