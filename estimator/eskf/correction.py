@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from estimator.eskf.propagation import advance, advance_covariance
+from estimator.eskf.spoofing import hear, is_on_trial
 from estimator.eskf.state import ATTITUDE, NO_STATE, USED, Filter, Source
 from estimator.eskf.suspicion import weigh
 from estimator.eskf.unknowns import allow_for
-from estimator.maths.kalman import correct, forget
+from estimator.maths.kalman import absorb, fits, forget
 from simulator.frames import from_rotvec, normalised
 from simulator.kernel import formula, kernel
 from simulator.vectors import ZERO, put, vec
@@ -39,7 +40,8 @@ def _reach(state: Filter, t: float, stamp: float) -> None:
 @formula
 def apply_weighed(state: Filter, source: Source, rows: int, curvature: float) -> bool:
     accepted = apply_update(state, source, rows, curvature)
-    weigh(state, source, rows)
+    if not is_on_trial(state, source):
+        weigh(state, source, rows)
     return accepted
 
 
@@ -47,7 +49,12 @@ def apply_weighed(state: Filter, source: Source, rows: int, curvature: float) ->
 def apply_update(state: Filter, source: Source, rows: int, curvature: float) -> bool:
     allow_for(state, source, rows)
     state.miss, state.turn = vec(state.update.residual, 0), vec(state.update.residual, 3) if rows == 6 else ZERO
-    accepted = correct(state.x, state.P, state.update, rows, curvature)
+    accepted = fits(state.P, state.update, rows, curvature)
+    if is_on_trial(state, source):
+        hear(state, accepted)
+        return accepted
+    if accepted:
+        absorb(state.x, state.P, state.update, rows)
     state.q_NB = normalised(from_rotvec(vec(state.x, ATTITUDE)) * state.q_NB)
     put(state.x, ATTITUDE, ZERO)
     if accepted and source.aid != NO_STATE:

@@ -2,7 +2,6 @@
 
 import math
 
-from estimator.aids import GNSS
 from estimator.eskf.models import deck_attitude
 from estimator.eskf.state import (
     ACCEL_BIAS,
@@ -77,7 +76,7 @@ def _publish_sources(state: Filter, t: float, estimate: Estimate) -> None:
     for aid in range(MEMORY - USED):
         estimate.aids |= int(memory[USED + aid] > max(0.0, t - _LATELY_S)) << aid
     estimate.spoofed, estimate.resets = state.spoofed, state.resets
-    estimate.gnss_denied = state.spoofed or not estimate.aids >> GNSS & 1 or is_strained(state, OWN_GNSS)
+    estimate.gnss_denied = state.spoofed or state.t_velocity <= max(0.0, t - _LATELY_S) or is_strained(state, OWN_GNSS)
     estimate.unseen_s = t - max(state.t_located, state.t_bearing, min(state.t_velocity, state.t_deck_velocity))
     apart = _variances_from(P, POSITION, DECK)
     estimate.ship_sigma = math.sqrt(max(apart.x + apart.y, 0.0))

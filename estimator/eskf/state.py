@@ -142,13 +142,15 @@ class Filter(Struct):
     t_heading: float
     t_bearing: float
     t_drag: float
-    t_agreed: float
-    """When a camera last agreed with the filter, and when a fix did."""
     t_fix: float
+    """When a fix last lay near the filter's path."""
+    t_acquitted: float
+    """When GNSS's trial will end, and how many of its readings have not fitted during that."""
+    guilt: float
     t_loosened: float
     """When the IMU was last suspected."""
     turn: Vec3
-    """The last residual of a sighting's attitude, and of its place."""
+    """The last residual of attitude, and the last of place."""
     miss: Vec3
     doubt: float
     """The variance of an error in the camera's aim that has no state."""

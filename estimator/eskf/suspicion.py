@@ -2,8 +2,7 @@
 
 One sensor that complains alone is taken to be at fault itself, and the gate keeps it out. When sensors that share
 nothing but the IMU complain together, the IMU's bias has stepped. When those that share only the deck do, the deck is
-livelier than the filter thought. And when a camera goes on placing the ship a little off from where GNSS has it, at the
-right attitude, GNSS is being spoofed: a camera is much the harder of the two to lead astray.
+livelier than the filter thought.
 """
 
 import math
@@ -16,13 +15,10 @@ from estimator.eskf.state import (
     CAMERA,
     COMPASS,
     COMPLAINED,
-    DECK,
     DECK_RATE,
-    GNSS_BIAS,
     GYRO_BIAS,
     NO_STATE,
     OWN_GNSS,
-    POSITION,
     SHIP,
     STRAIN,
     VELOCITY,
@@ -31,15 +27,13 @@ from estimator.eskf.state import (
 )
 from estimator.maths.kalman import add_diagonal, trace
 from simulator.kernel import formula
-from simulator.vectors import ZERO, Vec3, dot, norm, vec
+from simulator.vectors import Vec3, dot
 
 _STRAINED, _MOST_STRAIN, _LATELY = 4.0, 12.0, 0.3  # squared σ for each row; and the newest measurement's share
 _TOGETHER_S, _LOOSEN_EVERY_S = 0.25, 0.5
 _STEP_MPS2, _STEP_RADPS, _DRIFT_MPS, _DRIFT_RAD = 0.3, math.radians(1.0), 0.15, math.radians(1.0)
 _LIVELIER, _MOST_AGITATION = 1.5, 300.0
 _MOST_DOUBT = math.radians(3.0) ** 2
-_DISPUTE_S, _MOST_MISS_M, _MOST_MISS_SHARE = 0.8, 3.0, 0.05  # any further off, and the camera has the wrong lights
-_FARTHEST_FIX_M, _STRAYING_S = 12.0, 5.0
 _ONES = Vec3(1.0, 1.0, 1.0)
 
 
@@ -52,7 +46,6 @@ def weigh(state: Filter, source: Source, rows: int) -> None:
     was_strained, score = is_strained(state, witness), state.update.score / rows
     memory[STRAIN + witness] += _LATELY * ((score if score < _MOST_STRAIN else _MOST_STRAIN) - memory[STRAIN + witness])
     if not is_strained(state, witness):
-        state.t_agreed = t if witness == CAMERA else state.t_agreed
         return
     memory[COMPLAINED + witness] = t
     own = _complains(state, OWN_GNSS) + _complains(state, COMPASS)
@@ -64,32 +57,10 @@ def weigh(state: Filter, source: Source, rows: int) -> None:
     if witness == CAMERA and not own:
         _suspect_deck(state, 1)
         if not was_strained:
-            state.t_agreed = t
             _suspect_camera(state, source, min(dot(state.turn, state.turn), _MOST_DOUBT))
         if t - max(state.t_velocity, state.t_deck_velocity) > 1.0:  # there is no other witness
             _suspect_deck(state, 0)
             _suspect_imu(state)
-        elif t - state.t_agreed > _DISPUTE_S and state.t_sighted and not state.spoofed:
-            _suspect_gnss(state)
-
-
-@formula
-def weigh_fix(state: Filter, fits: bool) -> None:
-    """A spoofer who moves the fixes alone leaves the filter's velocity true, and the fixes run away from its path."""
-    offset_N = vec(state.x, GNSS_BIAS) + (ZERO if fits else state.miss)
-    if math.hypot(offset_N.x, offset_N.y) < _FARTHEST_FIX_M or state.t - state.t_sighted > _DISPUTE_S:
-        state.t_fix = state.t
-    state.spoofed |= state.t - state.t_fix > _STRAYING_S
-
-
-@formula
-def _suspect_gnss(state: Filter) -> None:
-    """For the rest of the flight. The deck may then be as far off as the camera says."""
-    reach = norm(vec(state.x, POSITION) - vec(state.x, DECK))
-    if dot(state.turn, state.turn) < _MOST_DOUBT and norm(state.miss) < _MOST_MISS_M + _MOST_MISS_SHARE * reach:
-        state.spoofed = True
-        for start in (DECK, DECK_RATE):
-            add_diagonal(state.P, start, _ONES * dot(state.miss, state.miss))
 
 
 @formula

@@ -20,8 +20,8 @@ from estimator.eskf.models import (
     velocity,
 )
 from estimator.eskf.sightings import ALIGNED, PATIENCE_S, is_located, lacks_heading, start_deck
+from estimator.eskf.spoofing import weigh_fix
 from estimator.eskf.state import ATTITUDE, DECK, DECK_ANGLES, DECK_RATE, POSITION, VELOCITY, Filter, Source
-from estimator.eskf.suspicion import weigh_fix
 from estimator.maths.kalman import add_diagonal, difference_trace, forget, trace
 from simulator.frames import (
     LEVEL,

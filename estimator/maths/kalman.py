@@ -133,7 +133,16 @@ def whiten(S: Array, residual: Array, rows: int) -> float:
 
 @formula
 def correct(x: Array, P: Array, update: Update, rows: int, curvature: float) -> bool:
-    """Apply a measurement, unless it fails the chi-squared gate.
+    """Apply a measurement, unless it fails the chi-squared gate."""
+    accepted = fits(P, update, rows, curvature)
+    if accepted:
+        absorb(x, P, update, rows)
+    return accepted
+
+
+@formula
+def fits(P: Array, update: Update, rows: int, curvature: float) -> bool:
+    """Whether a measurement passes the gate.
 
     `curvature` is the variance of the angles on which the model was linearised. It stands for the
     second-order error, so that a fine measurement cannot make a coarse guess look sure.
@@ -145,8 +154,13 @@ def correct(x: Array, P: Array, update: Update, rows: int, curvature: float) -> 
         for j in range(rows):
             S[i, j] += update.R[i, j]
     update.score = whiten(S, update.residual, rows)
-    if not update.score < _GATES[rows - 1]:  # NaN fails too
-        return False
+    return update.score < _GATES[rows - 1]  # NaN fails
+
+
+@formula
+def absorb(x: Array, P: Array, update: Update, rows: int) -> None:
+    """Apply a measurement that `fits` has just tested."""
+    HP, S = update.HP, update.S
     for i in range(rows):  # with W = L⁻¹ H P, the state gains Wᵀ L⁻¹ r and the covariance loses Wᵀ W
         W = HP[i]
         for k in range(i):
@@ -156,4 +170,3 @@ def correct(x: Array, P: Array, update: Update, rows: int, curvature: float) -> 
         _add_scaled(x, W, update.residual[i])
         for j in range(len(W)):
             _add_scaled(P[j], W, -W[j])
-    return True
