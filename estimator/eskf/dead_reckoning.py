@@ -1,4 +1,4 @@
-"""What the filter has to go on when it sees nothing: what it was told of the ship, and the drag that it feels.
+"""What the filter has to go on when it sees nothing: the drag that it feels.
 
 Thrust lies along the body's z axis, so an accelerometer's other two axes read drag alone, and drag tells the airspeed.
 That keeps the tilt true, and the velocity as good as the wind is known.
@@ -6,29 +6,25 @@ That keeps the tilt true, and the velocity as good as the wind is known.
 
 import math
 
-from estimator.aids import BRIEFING
 from estimator.eskf.correction import apply_update
 from estimator.eskf.state import (
     ACCEL_BIAS,
     ATTITUDE,
     BARO_BIAS,
     DECK,
-    DECK_ANGLES,
-    DECK_RATE,
     DRAG_SHARE,
     GUST,
     POSITION,
-    USED,
     VELOCITY,
     WIND,
     Filter,
     Source,
 )
-from estimator.maths.kalman import clear, correct, couple, forget
-from simulator.frames import GRAVITY, from_heading, rotate, rotate_back
+from estimator.maths.kalman import clear, correct, couple
+from simulator.frames import GRAVITY, rotate, rotate_back
 from simulator.kernel import formula, kernel
 from simulator.state import Struct
-from simulator.vectors import Array, Vec3, cross, flat, norm, put, times, vec
+from simulator.vectors import Vec3, cross, norm, put, times, vec
 from vehicles.propeller import edgewise_figures
 from vehicles.settings import SEA_LEVEL_DENSITY, MultirotorSheet, VehicleSheet
 
@@ -36,9 +32,7 @@ DRAG_EVERY_S = 0.2
 GUST_MPS, _GUST_S = 2.0, 8.0
 _UNAIDED_S, _FIRST_AID_S = 1.5, 0.5
 _ON_DECK_M = 3.0
-_KEEPING_PACE_MPS, _DECK_HEIGHT_M = 3.0, 2.0  # 1σ of its velocity from the ship's at first; and of the deck's heave
-_PASSAGE_S = 15.0
-_BARO_M, _SWAY_MPS = 30.0, 2.5  # the barometer's bias and the deck's sway, as one of the many steps that each lasts
+_BARO_M = 30.0  # 1σ of the barometer's bias, as one of the many steps that it lasts
 
 
 class Drag(Struct):
@@ -103,56 +97,3 @@ def _drag(state: Filter, drag: Drag, steers: bool) -> None:
         # The law is far from linear over the winds that there may be at first, so that counts as noise.
         bend = drag.quadratic[row] * (state.P[WIND, WIND] + state.P[WIND + 1, WIND + 1]) / 4.0
         update.R[row, row] = drag.variance + bend**2
-
-
-@kernel
-def on_passage(state: Filter, source: Source, t: float) -> None:
-    """A ship holds its speed, and goes where it points. With no GNSS, that is all that keeps N from falling over."""
-    x, update, state.ahead = state.x, state.update, 0.0
-    if not (state.started and state.has_heading):
-        return
-    q_NH, v_N = from_heading(x[DECK_ANGLES + 2]), flat(vec(x, DECK_RATE))
-    if t - max(state.t_velocity, state.t_deck_velocity) < _UNAIDED_S and (state.t_velocity or state.t_deck_velocity):
-        share = min(1.0, DRAG_EVERY_S / min(t / 4.0, _PASSAGE_S))
-        state.passage_H += (rotate_back(q_NH, v_N) - state.passage_H) * share
-        return
-    clear(update)
-    mean_N = rotate(q_NH, state.passage_H)
-    for axis in range(2):
-        update.H[axis, DECK_RATE + axis], update.R[axis, axis] = 1.0, _SWAY_MPS**2
-        update.residual[axis] = mean_N[axis] - v_N[axis]
-    apply_update(state, source, 2, 0.0)
-
-
-@kernel
-def on_briefing(state: Filter, source: Source, t: float, told: Array, z: float) -> None:
-    """`told` is a `Briefing`'s row, and `z` the spot's place under the sea's mean. Anything better overrules it."""
-    x, P = state.x, state.P
-    bearing, reach, heading, speed, bearing_sigma, reach_sigma, heading_sigma, speed_sigma = told
-    if state.has_heading or state.t_velocity:
-        return
-    _put_polar(state, DECK, bearing, reach, bearing_sigma, reach_sigma)
-    _put_polar(state, DECK_RATE, heading, speed, heading_sigma, speed_sigma)
-    for axis in range(2):
-        x[DECK + axis] += x[POSITION + axis]
-        couple(P, DECK + axis, POSITION + axis, 1.0)
-        x[VELOCITY + axis] = x[DECK_RATE + axis]
-        forget(P, VELOCITY + axis, _KEEPING_PACE_MPS**2)
-        couple(P, VELOCITY + axis, DECK_RATE + axis, 1.0)
-    x[DECK + 2], x[DECK_ANGLES + 2] = z, heading
-    for index, sigma in ((DECK + 2, _DECK_HEIGHT_M), (DECK_ANGLES + 2, heading_sigma)):
-        forget(P, index, sigma**2)
-    for index in (VELOCITY + 2, DECK_RATE + 2):
-        forget(P, index, _DECK_HEIGHT_M**2)
-    state.has_heading, state.briefed, state.passage_H = True, True, Vec3(speed, 0.0, 0.0)
-    state.memory[USED + BRIEFING] = max(t, 1e-9)
-
-
-@formula
-def _put_polar(state: Filter, start: int, angle: float, length: float, angle_sigma: float, sigma: float) -> None:
-    """Start two states afresh as a level vector."""
-    cos, sin, along, across = math.cos(angle), math.sin(angle), sigma**2 + 0.01, (length * angle_sigma) ** 2 + 0.01
-    state.x[start], state.x[start + 1] = length * cos, length * sin
-    forget(state.P, start, along * cos**2 + across * sin**2)
-    forget(state.P, start + 1, along * sin**2 + across * cos**2)
-    state.P[start, start + 1] = state.P[start + 1, start] = (along - across) * cos * sin

@@ -10,14 +10,15 @@ from estimator.eskf import updates
 from estimator.eskf.alignment import Alignment
 from estimator.eskf.bearings import on_bearing
 from estimator.eskf.correction import measure
-from estimator.eskf.dead_reckoning import DRAG_EVERY_S, Drag, on_briefing, on_drag, on_passage
+from estimator.eskf.dead_reckoning import DRAG_EVERY_S, Drag, on_drag
 from estimator.eskf.output import publish
+from estimator.eskf.passage import on_briefing, on_passage
 from estimator.eskf.propagation import on_inertial
 from estimator.eskf.repeats import Repeats
 from estimator.eskf.sightings import on_sighting
 from estimator.eskf.state import STATES, Source
 from estimator.eskf.tuning import PASCALS_PER_M, following_deck, new_filter, quasistatic_deck, sample_variance
-from estimator.eskf.unknowns import WHOLE_ARRAY, Unknowns
+from estimator.eskf.unknowns import WHOLE_ARRAY, Unknowns, unlearn_at_lift_off
 from estimator.estimate import Estimate, Estimator, Lights, Sighting
 from estimator.front_ends.lidar import PATCH, align, each_landmark
 from estimator.maths.timeline import Timeline
@@ -143,8 +144,10 @@ class Eskf(Estimator):
             self._drag_due = self._t_imu + DRAG_EVERY_S - 1e-6
             self._timeline.add(t, on_drag, self.state, self._unknowns.source("drag"), t, self._drag)
             if self._drifts:
-                self._timeline.add(t, on_passage, self.state, self._unknowns.source("passage"), t)
+                self._timeline.add(t, on_passage, self.state, self._unknowns.source("passage"), t, DRAG_EVERY_S)
         if self._unknowns.sigmas and self._t_imu > self._t_offsets + _OFFSETS_S:
+            if not self.state.has_flown:
+                self._timeline.add(t, unlearn_at_lift_off, self.state, np.array(self._unknowns.sigmas))
             self._timeline.catch_up()
             self._t_offsets, self._offsets = self._t_imu, self._unknowns.clock_offsets(self.state)
 

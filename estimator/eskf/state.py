@@ -67,6 +67,8 @@ class Allowances(Struct):
     """How long to wait for the ship's heading, before starting the deck on the vehicle's own poor one."""
     steel_reach: float
     """How near the ship the compass is of no use."""
+    parked_reach: float
+    """Further from the spot than this, the vehicle is not standing on it."""
     centre: float
     """1σ of where the centre of mass lies among the sensors, and of how the body's axes lie to the IMU's."""
     axes: float
@@ -129,8 +131,13 @@ class Filter(Struct):
     """Whether it has been told where the ship should be."""
     passage_H: Vec3
     """The ship's mean velocity, in the level frame under its heading."""
+    course: float
+    t_steady: float
+    """When the ship should have settled on that course."""
     has_bow: bool
     """Whether it has seen marks that tell the bow from the beam."""
+    was_parked: bool
+    has_flown: bool
     spoofed: bool
     resets: int
     t_velocity: float

@@ -10,6 +10,7 @@ import math
 from estimator.eskf.state import (
     ACCEL_BIAS,
     AGITATION,
+    AIR_STATES,
     ATTITUDE,
     BASELINE,
     CAMERA,
@@ -32,7 +33,8 @@ from simulator.vectors import Vec3, dot
 _STRAINED, _MOST_STRAIN, _LATELY = 4.0, 12.0, 0.3  # squared σ for each row; and the newest measurement's share
 _TOGETHER_S, _LOOSEN_EVERY_S = 0.25, 0.5
 _STEP_MPS2, _STEP_RADPS, _DRIFT_MPS, _DRIFT_RAD = 0.3, math.radians(1.0), 0.15, math.radians(1.0)
-_LIVELIER, _MOST_AGITATION = 1.5, 300.0
+_LIVELIER, _CALMER, _MOST_AGITATION = 1.5, 0.985, 300.0
+_AGEING_S = 30.0  # calibration grows as unsure as it would in this time
 _MOST_DOUBT = math.radians(3.0) ** 2
 _ONES = Vec3(1.0, 1.0, 1.0)
 
@@ -46,6 +48,9 @@ def weigh(state: Filter, source: Source, rows: int) -> None:
     was_strained, score = is_strained(state, witness), state.update.score / rows
     memory[STRAIN + witness] += _LATELY * ((score if score < _MOST_STRAIN else _MOST_STRAIN) - memory[STRAIN + witness])
     if not is_strained(state, witness):
+        if witness == CAMERA and memory[STRAIN + witness] < 1.0 and len(state.x) > AIR_STATES:
+            memory[AGITATION] *= _CALMER
+            memory[AGITATION + 1] *= _CALMER
         return
     memory[COMPLAINED + witness] = t
     own = _complains(state, OWN_GNSS) + _complains(state, COMPASS)
@@ -60,6 +65,7 @@ def weigh(state: Filter, source: Source, rows: int) -> None:
             _suspect_camera(state, source, min(dot(state.turn, state.turn), _MOST_DOUBT))
         if t - max(state.t_velocity, state.t_deck_velocity) > 1.0:  # there is no other witness
             _suspect_deck(state, 0)
+            _suspect_calibration(state)
             _suspect_imu(state)
 
 
@@ -84,6 +90,12 @@ def _suspect_imu(state: Filter) -> None:
             (ATTITUDE, _DRIFT_RAD),
         ):
             add_diagonal(state.P, start, _ONES * sigma**2)
+
+
+@formula
+def _suspect_calibration(state: Filter) -> None:
+    for index in range(AIR_STATES, len(state.x)):
+        state.P[index, index] += state.walk_density[index] * _AGEING_S
 
 
 @formula

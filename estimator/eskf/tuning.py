@@ -32,6 +32,7 @@ _FOLDED_S = 0.008  # in √s: the density of what vibration leaves at low freque
 _CREEP = 0.015  # of an unknown's 1σ in √s. It stands for what the models leave out, so that none is learnt too well
 _LONGEST_GAP_S = 3.0  # in the ship's link
 _SMOOTHING_S = 0.006
+_LIFTED_M = 0.15
 _AIR_SIGMAS = (12.0, 12.0, GUST_MPS, GUST_MPS, 0.3)  # the mean wind, the gust, and the share of drag
 _AIR_WALKS = (0.15, 0.15, 0.0, 0.0, 0.003)
 _WIDEST_YAW = 0.5  # beyond this, linearising on one guess of the heading is of no use
@@ -143,6 +144,7 @@ def _allowances(calibration: Calibration) -> Allowances:
         first_yaw=min(disturbance / math.hypot(field_N.x, field_N.y), _WIDEST_YAW),
         compass_wait=_LONGEST_GAP_S * (disturbance > 0.0 and calibration.sensors.ship_compass.enabled),
         steel_reach=-math.log(_FAR_STEEL) * calibration.hull.beam_m * bool(usual.steel_field_gauss),
+        parked_reach=calibration.vehicle.gear.height_m + _LIFTED_M,
         centre=usual.centre_of_mass_share * arm,
         axes=math.radians(usual.imu_misalignment_deg),
     )

@@ -27,12 +27,13 @@ from estimator.eskf.state import (
     Source,
 )
 from estimator.front_ends.tolerances import BEACONS, LENS_UNKNOWNS, unknowns
+from estimator.maths.kalman import add_diagonal, forget
 from sensors.calibration import Calibration
 from sensors.cameras.settings import CameraSettings
 from sensors.settings import MountedSettings
 from simulator.frames import GRAVITY_N, from_euler, rotate, rotate_back
-from simulator.kernel import formula
-from simulator.vectors import ZERO, Array, Vec3, cross, dot, put, vec
+from simulator.kernel import formula, kernel
+from simulator.vectors import ZERO, Array, Vec3, cross, dot, norm, put, vec
 
 WHOLE_ARRAY = BEACONS
 """In place of the number of one beacon."""
@@ -50,6 +51,7 @@ _AIDS = {
     **dict.fromkeys(("laser", "laser_cone"), aids.LASERS),
 }
 _LASTING = 2.0  # an error that lasts counts as this much larger in each reading
+_RESEATED_M, _RESEATED_RAD = 0.03, 0.01
 _SHAKE = 3e-4  # 1σ of the attitude between two IMU readings, about what they tell
 
 
@@ -185,3 +187,19 @@ def _rate_of(state: Filter, slopes: Array) -> float:
     for index in range(DECK, DECK_RATE + 6):
         rate += slopes[index] * x[index + 6]
     return float(rate)
+
+
+@kernel
+def unlearn_at_lift_off(state: Filter, sigmas: Array) -> None:
+    """From the deck every frame shows the same view, with the same small errors, and those pass for calibration."""
+    if not state.t_sighted or state.has_flown:
+        return
+    if norm(vec(state.x, POSITION) - vec(state.x, DECK)) < state.allowances.parked_reach:
+        state.was_parked = True
+        return
+    state.has_flown = True
+    if state.was_parked:
+        for index in range(len(sigmas)):
+            forget(state.P, AIR_STATES + index, sigmas[index] ** 2)
+        for start, sigma in ((DECK, _RESEATED_M), (DECK + 3, _RESEATED_RAD)):
+            add_diagonal(state.P, start, Vec3(1.0, 1.0, 1.0) * sigma**2)

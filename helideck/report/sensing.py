@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from helideck.report import aids
 from helideck.report.page import heading, picture, plots
 from scenarios.recording.flight import Flight, in_deck_frame, rotations
 from scenarios.recording.readings import read_reading
@@ -17,6 +18,9 @@ _LABELS = ("x (m)", "y (m)", "z (m)", "roll (°)", "pitch (°)", "yaw (°)")
 
 
 def sections(flight: Flight, vehicle: Array, deck: Array) -> Iterator[str]:
+    if "/aids" in flight.entries:
+        yield heading("What held the estimate")
+        yield picture(aids.timeline(flight, in_deck_frame(vehicle, deck)), "The sensors in use at each moment")
     for name in flight.estimator_names():
         level = flight.is_level(name)
         frame = "the level frame under the ship's heading" if level else "the deck frame"

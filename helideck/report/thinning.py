@@ -6,7 +6,7 @@ from simulator.log import Entry
 
 _POINTS, _PICTURES = 3000, 12
 _PICTURE_BYTES = 20_000
-_KEPT_WHOLE = ("/events", "/prediction/")
+_KEPT_WHOLE = ("/events", "/aids", "/prediction/")
 
 
 class Thinning:

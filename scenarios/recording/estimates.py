@@ -2,6 +2,7 @@
 
 from autopilot.missions.mission import Mission
 from autopilot.prediction.forecast import QUIET_S, SAMPLE_S
+from estimator.aids import names_of
 from estimator.estimate import Estimate
 from scenarios.recording.topics import stamped
 from sensors.topics import DECK, LEVEL_DECK, POSE, POSE_KIND
@@ -22,6 +23,18 @@ class EstimateWriter:
         if estimate.valid:
             write = self._writes[estimate.level]
             write(t, *stamp(t), *estimate.p_DB, *estimate.q_DB, *estimate.covariance.ravel().tolist())
+
+
+class AidWriter:
+    """/aids: what holds the estimate, whenever that changes."""
+
+    def __init__(self, log: Topics) -> None:
+        self._log, self._aids = log, 0
+
+    def __call__(self, t: float, estimate: Estimate) -> None:
+        if estimate.aids != self._aids:
+            self._aids = estimate.aids
+            self._log.topic("/aids", Layout("std_msgs/msg/String", (), {"data": ", ".join(names_of(self._aids))}))(t)
 
 
 class ErrorWriter:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scenarios.loading.plan import Plan
 from scenarios.parts.aircraft import Aircraft
 from scenarios.recording.actuators import ActuatorWriter
-from scenarios.recording.estimates import ErrorWriter, EstimateWriter
+from scenarios.recording.estimates import AidWriter, ErrorWriter, EstimateWriter
 from scenarios.recording.notes import note_writer
 from scenarios.recording.readings import ReadingWriter
 from scenarios.recording.scenery import write_camera_info, write_scene
@@ -43,7 +43,7 @@ class Recorder(Part):
         self._mean_wind = stamped(log, "/truth/mean_wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
         self._actuators = ActuatorWriter(log, vehicle)
         self._transforms = moving_frames(log, WORLD, MOVING)
-        self._error = ErrorWriter(log, aircraft.body, self._deck)
+        self._error, self._aids = ErrorWriter(log, aircraft.body, self._deck), AidWriter(log)
         self._estimates = [(EstimateWriter(log, name), each) for name, each in aircraft.navigation.estimators.items()]
 
         aircraft.navigation.listeners.append(ReadingWriter(log, sensors, plan.scenario.log.image_hz))
@@ -66,6 +66,7 @@ class Recorder(Part):
             write(t, estimate := estimator.estimate(t))
             if estimator is aircraft.navigation.flown:
                 self._error(t, estimate)
+                self._aids(t, estimate)
 
 
 @kernel
