@@ -26,10 +26,7 @@ def measure(
 
 @kernel
 def _reach(state: Filter, t: float, stamp: float) -> None:
-    """A kernel of its own, since compiling it into every update would take seconds.
-
-    Vibration cancels only between whole IMU readings. So where there is any, the state stays at the last of them.
-    """
+    """Vibration cancels only between whole IMU readings, so where there is any the state stays at the last."""
     if state.started:
         if not (state.allowances.smoothing and t - state.t_imu < _BETWEEN_READINGS_S):
             advance(state, t)
@@ -37,7 +34,7 @@ def _reach(state: Filter, t: float, stamp: float) -> None:
         advance_covariance(state)
 
 
-@formula
+@kernel
 def apply_weighed(state: Filter, source: Source, rows: int, curvature: float) -> bool:
     accepted = apply_update(state, source, rows, curvature)
     if not is_on_trial(state, source):
@@ -45,7 +42,7 @@ def apply_weighed(state: Filter, source: Source, rows: int, curvature: float) ->
     return accepted
 
 
-@formula
+@kernel
 def apply_update(state: Filter, source: Source, rows: int, curvature: float) -> bool:
     allow_for(state, source, rows)
     state.miss, state.turn = vec(state.update.residual, 0), vec(state.update.residual, 3) if rows == 6 else ZERO

@@ -4,6 +4,7 @@ import math
 
 from estimator.eskf.correction import apply_weighed, forget3
 from estimator.eskf.models import deck_attitude, sighting
+from estimator.eskf.spoofing import note_misfit
 from estimator.eskf.state import ATTITUDE, DECK, DECK_ANGLES, POSITION, VELOCITY, Filter, Source
 from estimator.maths.kalman import add_diagonal, couple_block, difference_trace, trace
 from simulator.frames import from_heading, heading_of, inverse, rotate, tilt_of, to_euler
@@ -53,6 +54,7 @@ def on_sighting(
     if apply_weighed(state, source, 6, trace(state.P, ATTITUDE) + trace(state.P, DECK_ANGLES)):
         state.t_located = state.t_sighted = t
         state.has_bow |= not symmetric
+        note_misfit(state)
     elif lost or t - state.t_sighted > 5.0 * PATIENCE_S:
         start_deck(state, p_CA, q_CD, p_DA, p_BC, q_BC)
 

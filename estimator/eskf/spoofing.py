@@ -1,4 +1,4 @@
-"""Notice a slow spoof. No one reading of it fails the gate: the filter bends, and only the camera fits a little worse.
+"""Notice a slow spoof. No reading of it fails the gate: the filter bends, and the camera pulls a little one way.
 
 So at the first such sign GNSS is put on trial. Its readings are still tested, but the filter goes on by sight. True
 ones go on fitting, and are soon taken again. False ones drift out of the gate, and GNSS is dropped for good.
@@ -6,15 +6,23 @@ ones go on fitting, and are soon taken again. False ones drift out of the gate, 
 
 import math
 
-from estimator.eskf.state import BASELINE, CAMERA, GNSS_BIAS, OWN_GNSS, STRAIN, Filter, Source
+from estimator.eskf.state import BASELINE, GNSS_BIAS, OWN_GNSS, Filter, Source
 from simulator.kernel import formula
-from simulator.vectors import ZERO, vec
+from simulator.vectors import ZERO, dot, shortened, vec
 
-_UNEASY = 1.8  # the camera's recent misfit, in squared σ for each row
-_SIGHTED_S = 0.5
+_LATELY, _UNEASY = 0.15, 3.5  # the newest sighting's share in their mean misfit; and that mean's squared length, in σ
+_MOST_MISFIT, _SIGHTED_S = 4.0, 0.5
 _TRIAL_S, _AMENDS_S = 4.0, 2.0  # the least that a trial lasts, and how long after the last misfit
 _GUILTY = 30.0  # misfits
 _FARTHEST_FIX_M, _STRAYING_S = 12.0, 5.0
+
+
+@formula
+def note_misfit(state: Filter) -> None:
+    """Average the sightings' residuals, as the gate has scaled them. Noise cancels, and a steady pull does not."""
+    residual = state.update.residual
+    state.lean_p += (shortened(vec(residual, 0), _MOST_MISFIT) - state.lean_p) * _LATELY
+    state.lean_q += (shortened(vec(residual, 3), _MOST_MISFIT) - state.lean_q) * _LATELY
 
 
 @formula
@@ -23,7 +31,7 @@ def is_on_trial(state: Filter, source: Source) -> bool:
     t = state.t
     if source.witness not in (OWN_GNSS, BASELINE) or state.t_sighted <= max(0.0, t - _SIGHTED_S):
         return False
-    if state.memory[STRAIN + CAMERA] > _UNEASY and t > state.t_acquitted:
+    if dot(state.lean_p, state.lean_p) + dot(state.lean_q, state.lean_q) > _UNEASY and t > state.t_acquitted:
         state.t_acquitted, state.guilt = t + _TRIAL_S, 0.0
     return t < state.t_acquitted
 

@@ -154,6 +154,9 @@ class Filter(Struct):
     t_acquitted: float
     """When GNSS's trial will end, and how many of its readings have not fitted during that."""
     guilt: float
+    lean_p: Vec3
+    """The sightings' mean residual lately, in σ: of place, and of attitude."""
+    lean_q: Vec3
     t_loosened: float
     """When the IMU was last suspected."""
     turn: Vec3
