@@ -4,6 +4,8 @@
     python benchmarks/sea_trials.py states       # sea states 3, 4, 6 and 7, each with its wind
     python benchmarks/sea_trials.py errors       # every error at 0, 2 and 3 times its size
     python benchmarks/sea_trials.py prediction   # without prediction, in sea states 5 and 6
+    python benchmarks/sea_trials.py denied       # sea-trial-denied: as it is, rougher, by night, blinded, by helicopter
+    python benchmarks/sea_trials.py lost         # sea-trial with GNSS jammed or spoofed at a random moment
 
 A good landing ends `landed`, comes to rest within 0.2 m of the spot, and closes at under 1 m/s. From seed to seed the
 ship's heading turns by the golden angle, and the sea comes from another side of it.
@@ -22,11 +24,22 @@ from scenarios.verdict.result import Result
 
 Row = tuple[str, ...]  # a scenario, and its settings
 CHASING = "mission.prediction.enabled=false"
+DENIED, HELICOPTER = "sea-trial-denied", ("vehicle.model=xcell", "autopilot.gains.stiffness=1.1")
+BLINDED = "events=[{at_s=MOMENT, for_s=5, fail='ir_camera'}, {at_s=MOMENT, for_s=5, fail='colour_camera'}]"
+LATEST_MOMENT_S = {"sea-trial": 30.0, DENIED: 60.0}  # about when the quicker flights touch down
 CAMPAIGNS: dict[str, dict[Row, int]] = {
     "trials": {("sea-trial",): 100, ("helicopter-sea-trial",): 100},
     "states": {("sea-trial", f"sea.state={state}"): seeds for state, seeds in ((3, 10), (4, 10), (6, 100), (7, 10))},
     "errors": {("sea-trial", f"errors.scale={scale}"): seeds for scale, seeds in ((0, 10), (2, 40), (3, 20))},
     "prediction": {("sea-trial", CHASING): 30, ("sea-trial", "sea.state=6", CHASING): 20},
+    "denied": {
+        (DENIED,): 100,
+        (DENIED, "sea.state=6"): 100,
+        (DENIED, "sun.elevation_deg=-20"): 50,
+        (DENIED, BLINDED): 50,
+        (DENIED, *HELICOPTER): 50,
+    },
+    "lost": {("sea-trial", f"events=[{{at_s=MOMENT, {what}}}]"): 20 for what in ("jam={}", "spoof={}")},
 }
 MEDIANS = {
     "time (s)": "touchdown.time_s",
@@ -47,7 +60,8 @@ def cases(rows: dict[Row, int], first: int, most: int | None) -> Iterator[tuple[
         for seed in range(first, first + (most or count)):
             heading = seed * 137.5 % 360.0
             turned = [f"ship.heading_deg={heading}", f"sea.from_deg={(heading + sea_off_bow(seed)) % 360.0:.1f}"]
-            yield row, load(row[0], [*row[1:], *turned], seed)
+            moment = f"{np.random.default_rng(seed).random() * LATEST_MOMENT_S.get(row[0], 0.0):.1f}"
+            yield row, load(row[0], [*(each.replace("MOMENT", moment) for each in row[1:]), *turned], seed)
 
 
 def grade(result: Result) -> str:
