@@ -21,7 +21,7 @@ from speed import RATE_HZ, peer, peers_python
 import helideck
 from helideck.plugins import load_plugins
 
-ROUNDS, RESETS = 5, 40
+ROUNDS, RESETS = 5, 20
 CASES = {
     "short-final": {},
     "short-final, field": {"set": {"realism": "field"}},
@@ -52,11 +52,8 @@ def reset_ms(env: gymnasium.Env) -> float:
 
 
 def speed(given: argparse.Namespace) -> None:
-    envs, speeds, resets = (
-        {name: make(**options) for name, options in CASES.items()},
-        defaultdict(list),
-        defaultdict(list),
-    )
+    envs = {name: make(**options) for name, options in CASES.items()}
+    speeds, resets = defaultdict(list), defaultdict(list)
     for env in envs.values():
         env.reset(seed=1)
         steps_a_second(env, 2)
@@ -75,7 +72,7 @@ def speed(given: argparse.Namespace) -> None:
 
 def memory(given: argparse.Namespace) -> None:
     """Each episode starts just over the deck and lasts two decisions, so that it meets the ship's solids too."""
-    env = make(set={"realism": "field", "duration_s": 0.4, "mission.approach_from_m": [0, 0, -0.5]})
+    env = make(set={"realism": "field", "duration_s": 0.4, "physics_hz": 200, "mission.approach_from_m": [0, 0, -0.5]})
     for episode in range(1, given.episodes + 1):
         _, info = env.reset(seed=episode)
         while not info["outcome"]:

@@ -1,10 +1,10 @@
 """Helideck's speed beside a bare PyBullet step and its peers, all at 400 Hz on one core, as medians of one run.
 
-    python benchmarks/speed.py [--peers FOLDER] [--quick]
+    python benchmarks/speed.py [loop] [start] [paced] [memory] [--peers FOLDER] [--rounds N]
 
-`--peers` names a virtual environment for PyFlyt, RotorPy and JSBSim, which is made and filled if it is absent. The
-cases take turns, and each ratio is taken within a round, so that a slow spell of the machine touches both its sides.
-`--quick` leaves out the slow figures: pacing, memory and the first start.
+With no part named, it measures all four. `--peers` names a virtual environment for PyFlyt, RotorPy and JSBSim, which is
+made and filled if it is absent. The cases take turns, and each ratio is taken within a round, so that a slow spell of
+the machine touches both its sides.
 """
 
 import argparse
@@ -15,7 +15,6 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from contextlib import closing
 from functools import partial
 from operator import truediv
 from pathlib import Path
@@ -24,14 +23,15 @@ from statistics import median
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import cv2
+import numpy as np
 
 from scenarios.loading.plan import load
 from scenarios.running.run import run
 from scenarios.running.simulation import Simulation
-from simulator.pacing import Pacer, short_collections
+from simulator.pacing import Pacer
 from simulator.world import bullet
 
-RATE_HZ, ROUNDS, SLOW_ROUNDS = 400, 15, 5
+RATE_HZ, PACED_HZ, SLOW_ROUNDS = 400, 250, 3
 PEERS = ("PyFlyt==0.29.0", "rotorpy==3.0.0", "jsbsim==1.3.3", "torch")  # RotorPy's gusts import torch
 OPTICS = ("sensors.colour_camera.enabled=true", "sensors.lidar.enabled=true", "duration_s=10")
 HELIDECK = (sys.executable, "-m", "helideck")
@@ -77,21 +77,6 @@ def peers_python(folder: Path) -> Path:
     return folder / "bin" / "python"
 
 
-def on_time() -> float:
-    """The share of a minute's steps at 250 Hz that start within 1 ms of their time."""
-    helideck("landing", "physics_hz=250")  # loads every kernel, as a link does before it starts
-    changes = ("physics_hz=250", "sensors.imu.rate_hz=250", "sensors.ir_camera.enabled=true")
-    with closing(Simulation(load("hover", changes))) as simulation, short_collections():
-        pacer, late = Pacer(1.0 / 250), []
-        pacer.wait(0.0)
-        zero = time.perf_counter()
-        while simulation.outcome is None:
-            simulation.step()
-            pacer.wait(simulation.clock.t)
-            late.append(time.perf_counter() - zero - simulation.clock.t > 1e-3)
-    return 1.0 - sum(late) / len(late)
-
-
 def command(*arguments: str, **environment: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of one run of the program."""
     with tempfile.TemporaryDirectory() as folder:
@@ -105,19 +90,21 @@ def command(*arguments: str, **environment: str) -> tuple[float, float]:
         return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
-def show_speeds(peers: Path | None) -> None:
+def loop(given: argparse.Namespace) -> None:
+    peers = given.peers
     cases: dict[str, Callable[[], float]] = {
         "bare PyBullet step": bare_pybullet,
         "hover": partial(helideck, "hover"),
         "hover, logged": partial(helideck, "hover", log=True),
         "landing": partial(helideck, "landing"),
         "landing, logged": partial(helideck, "landing", log=True),
+        "sea-trial": partial(helideck, "sea-trial"),
         "colour camera and lidar": partial(helideck, "hover", *OPTICS),
     }
     names = ("pyflyt", "pyflyt-camera", "rotorpy", "jsbsim") if peers else ()
     slow_cases = {name: partial(peer, peers_python(peers), name) for name in names}
     speeds = defaultdict(list)
-    for turn in range(ROUNDS):
+    for turn in range(given.rounds):
         for name, case in (cases | slow_cases if turn < SLOW_ROUNDS else cases).items():
             speeds[name].append(case())
 
@@ -134,24 +121,54 @@ def show_speeds(peers: Path | None) -> None:
         print(f"{ours} runs at {ratio(ours, theirs):.1f} times the speed of {theirs}.")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--peers", type=Path)
-    parser.add_argument("--quick", action="store_true")
-    given = parser.parse_args()
-    cv2.setNumThreads(1)
-    show_speeds(given.peers)
+def start(given: argparse.Namespace) -> None:
     brief = ("run", "hover", "--no-log", "--set=sensors.ir_camera.enabled=true", "--set=duration_s=0.5")
     for name, arguments in {"--help": ("--help",), "check": ("check", "landing"), "A warm start": brief}.items():
-        print(f"{name}: {median(command(*arguments)[0] for _ in range(SLOW_ROUNDS)):.2f} s")
-    if given.quick:
-        return
+        seconds = median(command(*arguments)[0] for _ in range(SLOW_ROUNDS))
+        print(f"{name}: {seconds:.2f} s")
     with tempfile.TemporaryDirectory() as empty:
-        print(f"The first start ever: {command(*brief, NUMBA_CACHE_DIR=empty)[0]:.0f} s")
-    print(f"Paced at 250 Hz, steps within 1 ms of their time: {on_time():.2%}")
-    for seconds in (60, 600):
-        logged = ("run", "hover", "--set=sensors.ir_camera.enabled=true", f"--set=duration_s={seconds}")
-        print(f"Peak memory for {seconds} s, with camera, log and report: {command(*logged)[1]:.0f} MB")
+        first = command(*brief, NUMBA_CACHE_DIR=empty)[0]
+    print(f"The first start ever: {first:.1f} s, or {first / seconds:.1f} times a warm one")
+
+
+def paced(given: argparse.Namespace) -> None:
+    """The whole of `sea-trial`, with its log, held to the wall clock as for a hardware autopilot."""
+    changes = (f"physics_hz={PACED_HZ}", f"sensors.imu.rate_hz={PACED_HZ}")
+    helideck("sea-trial", *changes, log=True)  # loads every kernel, as a link does before it starts
+    pacer, offsets = Pacer(1.0 / PACED_HZ), []
+
+    def step(simulation: Simulation) -> None:
+        simulation.step()
+        pacer.wait(simulation.clock.t)
+        offsets.append(time.perf_counter() - simulation.clock.t)
+
+    with tempfile.TemporaryDirectory() as folder:
+        run(Simulation(load("sea-trial", changes)), Path(folder), drive=step)
+    late = np.array(offsets) - min(offsets)
+    share, worst_ms = np.mean(late <= 1e-3), 1e3 * late.max()
+    print(f"Paced at {PACED_HZ} Hz: {share:.2%} of {len(late)} steps within 1 ms; the worst {worst_ms:.1f} ms late")
+
+
+def memory(given: argparse.Namespace) -> None:
+    """With the log and the report. A landing ends by itself, so the longer runs hover in the same conditions."""
+    hover = ("--set=mission.kind=hover", '--set=expect={outcome="completed"}')
+    cases = {"": ()} | {f", hovering for {s} s": (*hover, f"--set=duration_s={s}") for s in (60, 600)}
+    for name, changes in cases.items():
+        print(f"Peak memory of sea-trial{name}: {command('run', 'sea-trial', *changes)[1]:.0f} MB")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (loop, start, paced, memory)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--peers", type=Path)
+    parser.add_argument("--rounds", type=int, default=9)
+    given = parser.parse_args()
+    if unknown := set(given.parts) - parts.keys():
+        parser.error(f"{unknown.pop()} is no part; choose from {', '.join(parts)}")
+    cv2.setNumThreads(1)
+    for name in given.parts or parts:
+        parts[name](given)
 
 
 if __name__ == "__main__":
