@@ -151,10 +151,11 @@ def paced(given: argparse.Namespace) -> None:
 
 def memory(given: argparse.Namespace) -> None:
     """With the log and the report. A landing ends by itself, so the longer runs hover in the same conditions."""
-    hover = ("--set=mission.kind=hover", '--set=expect={outcome="completed"}')
-    cases = {"": ()} | {f", hovering for {s} s": (*hover, f"--set=duration_s={s}") for s in (60, 600)}
-    for name, changes in cases.items():
-        print(f"Peak memory of sea-trial{name}: {command('run', 'sea-trial', *changes)[1]:.0f} MB")
+    sea = ("realism=field", "sea.state=5", "wind.follow_sea=true", "sensors.ir_camera.enabled=true")
+    hover = ("hover", *(f"--set={change}" for change in (*sea, "autopilot.gains.tilt_limit_deg=50")))
+    cases = {"sea-trial": ("sea-trial",)} | {f"a hover of {s} s": (*hover, f"--set=duration_s={s}") for s in (60, 600)}
+    for name, arguments in cases.items():
+        print(f"Peak memory of {name}: {command('run', *arguments)[1]:.0f} MB")
 
 
 def main() -> None:

@@ -16,6 +16,7 @@ from numpy.testing import assert_allclose
 
 import helideck
 from scenarios.recording.flight import Flight
+from scenarios.running.run import run
 
 ROOT = Path(__file__).parents[2]
 
@@ -119,8 +120,8 @@ def test_a_run_goes_on_when_its_reader_leaves(tmp_path):
     assert (process.returncode, result_in(tmp_path)["outcome"]) == (0, "completed")
 
 
-def test_a_full_disk_exits_3_and_leaves_a_log_that_opens(cli, tmp_path):
-    helideck.run(helideck.load("hover", set={"duration_s": 0.5}), out=tmp_path / "warm")  # the kernels are files too
+def test_a_full_disk_exits_3_and_leaves_a_log_that_opens(cli, simulate, tmp_path):
+    run(simulate("hover", "duration_s=20"), tmp_path)  # the kernels are files too
     broke = cli(
         "run", "hover", "--out", "a", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (900_000,) * 2)
     )
