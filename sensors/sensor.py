@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sensors.build import ShipBuild
 from sensors.cameras.scenery import Scenery
@@ -21,8 +21,10 @@ from simulator.solids import Geometry
 from simulator.vectors import Array, Vec3
 from simulator.weather import Weather
 from simulator.wind import Wind
-from simulator.world import Disc
 from vehicles.settings import VehicleSheet
+
+if TYPE_CHECKING:
+    from simulator.world import Disc
 
 
 class Propulsion(NamedTuple):
@@ -70,7 +72,7 @@ class Scene:
     weather: Weather
     scenery: Scenery
     airframe: VehicleSheet
-    discs: Sequence[Disc]
+    discs: Sequence["Disc"]
     """The rotors, from the true centre of mass."""
 
 

@@ -62,7 +62,7 @@ class CameraSettings(MountedSettings):
     time_shift_s: float = Field(0.0, ge=-1, le=1)
     """What must be added to an image's stamp to have the IMU's time."""
     renderer: Realism | None = None
-    """What draws its frames. By default `field` under field realism or in any `[weather]`."""
+    """What draws its frames. By default `field` under field realism, in any `[weather]`, or if the deck has a board."""
     readout_s: float = Field(0.0, ge=0, le=0.1)
     """For the field renderer: from the first row's exposure to the last's. 0 is a global shutter."""
     vignetting: float = Field(0.3, ge=0, le=0.95)
@@ -146,11 +146,11 @@ class IrCameraSettings(CameraSettings):
 
 
 class ColourCameraSettings(CameraSettings):
-    """A colour camera with a fixed exposure, looking down and a little ahead. Levels run from 0 to 255."""
+    """A colour camera, looking down and a little ahead. Levels run from 0 to 255."""
 
     renderers: ClassVar = {
         "ideal": "sensors.cameras.colour:ColourCamera",
-        "field": "sensors.cameras.colour:ColourCamera",
+        "field": "sensors.cameras.field.colour:FieldColourCamera",
     }
 
     enabled: bool = False
@@ -166,6 +166,15 @@ class ColourCameraSettings(CameraSettings):
     """Scales the sun's veil in the lens, its glitter on the sea and its sheen on the deck."""
     lamp_level: NotNegative = 500.0
     """The peak level of a coloured deck lamp at 30 m. It falls with range squared."""
+    readout_s: float = Field(0.01, ge=0, le=0.1)
+    exposure_s: float | None = Field(None, ge=1e-5, le=0.1)
+    """For the field renderer: a fixed exposure, in place of the automatic one. 0.0005 suits noon."""
+    exposure_lag_s: float = Field(0.4, ge=0, le=100)
+    """For the field renderer: the time constant of the automatic exposure."""
+    longest_exposure_s: float = Field(0.008, ge=1e-5, le=0.1)
+    """For the field renderer: past this, the automatic exposure amplifies instead, which adds noise."""
+    motion_blur: bool = True
+    """For the field renderer: whether the scene moves during the exposure."""
 
 
 class RightCameraSettings(Settings):

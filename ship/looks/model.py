@@ -26,11 +26,23 @@ Span = tuple[float, float]
 
 
 def plating(hull: Hull) -> Array:
-    faces, normals = surfaces(hull)
-    colours = np.column_stack(
+    return _plated(*surfaces(hull))
+
+
+def solid_plating(hull: Hull) -> Array:
+    """Without the hull's mesh."""
+    parts = solids(hull)
+    return _plated([face for part in parts for face in part.faces()], np.vstack([part.planes[:, :3] for part in parts]))
+
+
+def plate_colours(normals: Array) -> Array:
+    return np.column_stack(
         [np.interp(np.abs(normals[:, 2]), (0.7, 1.0), each) for each in zip(_GREY, _DECK, strict=True)]
     )
-    return np.vstack([polygon(*each) for each in zip(faces, normals, colours, strict=True)])
+
+
+def _plated(faces: list[Array], normals: Array) -> Array:
+    return np.vstack([polygon(*each) for each in zip(faces, normals, plate_colours(normals), strict=True)])
 
 
 def upperworks(hull: Hull) -> Array:

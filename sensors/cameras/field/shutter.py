@@ -15,8 +15,7 @@ from simulator.body import Body, point_position, point_velocity
 from simulator.frames import from_rotvec, inverse, rotate_back
 from simulator.kernel import formula
 from simulator.state import Matrix, Struct, Vector
-from simulator.streams import Stream, normal3, uniform
-from simulator.vectors import ZERO, Quat, Vec3, put, vec
+from simulator.vectors import ZERO, Quat, Vec3, vec
 
 _PHASE = 3
 
@@ -46,14 +45,12 @@ class Shutter(Struct):
             tones=np.zeros((len(speeds) if shake else 0, 4)),
         )
 
-
-@formula
-def draw_trembling(shutter: Shutter, stream: Stream) -> None:
-    """Frames lie many turns of a rotor apart, so each has phases of its own."""
-    for rotor in range(len(shutter.tones)):
-        size = shutter.shake * math.sqrt(2.0 * thrust_share(shutter.body) / len(shutter.tones))
-        put(shutter.tones[rotor], 0, normal3(stream) * size)
-        shutter.tones[rotor, _PHASE] = math.tau * uniform(stream)
+    def tremble(self, random: np.random.Generator) -> None:
+        """For a new frame. Frames lie many turns of a rotor apart, so each has phases of its own."""
+        if count := len(self.tones):
+            size = self.shake * math.sqrt(2.0 * thrust_share(self.body) / count)
+            self.tones[:, :_PHASE] = random.normal(0.0, size, (count, 3))
+            self.tones[:, _PHASE] = random.uniform(0.0, math.tau, count)
 
 
 @formula

@@ -1,0 +1,151 @@
+"""From the light that enters a colour camera to its levels: lamps, drops, bloom, blur, vignetting, exposure, noise."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from sensors.cameras.field.lanes import clamped, entries, get, grid_of, lanes, larger, mix, root, smaller, store
+from sensors.cameras.field.lights import NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, behind_drop, passed
+from sensors.cameras.field.raster import PATCH, at_pixel, over_patch
+from sensors.cameras.lens import Lens
+from sensors.cameras.pixels import Pixels, darken_beyond_rim
+from sensors.cameras.settings import ColourCameraSettings
+from simulator.kernel import kernel
+from simulator.vectors import Array, clamp
+
+_GREY, _HIGHLIGHT = 0.17, 0.8  # what the meter makes of the mean, unless that takes the brightest twentieth past this
+_NOON_S = 5e-4  # the exposure at a gain of 1
+_GAINS = (0.02, 300.0)
+_NOISE_PX = 256
+_DROP_VIEW = -2.5  # a drop is a wide lens, and turns the picture over
+
+
+class Exposure:
+    """Light is turned into levels at a gain. The shutter gives as much of that as it may, and amplifying the rest."""
+
+    def __init__(self, camera: ColourCameraSettings) -> None:
+        self._camera, self._t, self.gain = camera, -math.inf, 1.0
+
+    def meter(self, t: float, image: Array) -> None:
+        camera = self._camera
+        if camera.exposure_s is not None:
+            self.gain = camera.exposure_s / _NOON_S
+            return
+        levels = np.sort(entries(image)[4:-1:8, 4:-1:8, 1], axis=None)
+        bright = max(float(levels[int(0.95 * len(levels))]), 1e-9)
+        goal = clamp(min(_GREY / max(float(levels.clip(0, 2 * bright).mean()), 1e-9), _HIGHLIGHT / bright), *_GAINS)
+        kept = math.exp(-abs(t - self._t) / camera.exposure_lag_s) if camera.exposure_lag_s else 0.0
+        self._t, self.gain = t, goal * (self.gain / goal) ** kept
+
+    @property
+    def seconds(self) -> float:
+        return self._camera.exposure_s or min(self.gain * _NOON_S, self._camera.longest_exposure_s)
+
+    @property
+    def noisiness(self) -> float:
+        """Over that at noon."""
+        return max(self.gain * _NOON_S / self.seconds, 1.0) ** 0.35
+
+
+@cache
+def noise_tile() -> Array:
+    """Each pixel's colours share much of their noise, as they do behind a colour filter array."""
+    draws = np.random.default_rng(4).standard_normal((_NOISE_PX, _NOISE_PX, 4), np.float32)
+    return grid_of(0.6 * draws + 0.8 * draws[..., 3:])
+
+
+@kernel
+def draw_sights(sights: Array, colours: Array, faintest: float, image: Array) -> None:
+    """Add each as a Gaussian ellipse, dragged along its streak. `colours` is a grid with a row for each light."""
+    height, width = image.shape[0] - 1, image.shape[1] // 2 - 1
+    for i in range(len(sights)):
+        across, down, u0, v0 = sights[i, SPREAD_U], sights[i, SPREAD_V], sights[i, STREAK], sights[i, STREAK + 1]
+        run, fall = sights[i, STREAK + 2] - u0, sights[i, STREAK + 3] - v0
+        moments = min(1 + int(math.hypot(run, fall) / (1.5 * across)), 48)
+        peak = get(colours, int(sights[i, NUMBER]), 0) * (sights[i, SHARE] / (math.tau * across * down * moments))
+        reach = math.sqrt(2.0 * math.log(max(max(peak[0], peak[1]) * moments / faintest, 1.0)))
+        bend = math.exp(-1.0 / across**2)
+        for moment in range(moments if reach else 0):
+            at_u, at_v = u0 + run * (moment + 0.5) / moments, v0 + fall * (moment + 0.5) / moments
+            left, right = max(math.ceil(at_u - reach * across), 0), min(math.ceil(at_u + reach * across), width)
+            for v in range(max(math.ceil(at_v - reach * down), 0), min(math.ceil(at_v + reach * down), height)):
+                level = math.exp(-0.5 * (((left - at_u) / across) ** 2 + ((v - at_v) / down) ** 2))
+                ratio = math.exp((at_u - left - 0.5) / across**2)  # A Gaussian's steps are in geometric progression.
+                for u in range(left, right):
+                    store(image, v, u, get(image, v, u) + peak * level)
+                    level, ratio = level * ratio, ratio * bend
+
+
+@kernel
+def shrink(image: Array, small: Array) -> None:
+    """The mean round each corner of the patches."""
+    last_row, last_column = image.shape[0] - 1 - PATCH, image.shape[1] // 2 - 1 - PATCH
+    for row in range(small.shape[0]):
+        for column in range(small.shape[1] // 2):
+            top, left = min(max(PATCH * row - 2, 0), last_row), min(max(PATCH * column - 2, 0), last_column)
+            light = lanes(0.0, 0.0, 0.0, 0.0)
+            for pixel in range(PATCH * PATCH):
+                light += get(image, top + (pixel >> 2), left + (pixel & 3))
+            store(small, row, column, light * (1.0 / PATCH**2))
+
+
+def blurred(small: Array, focal: float) -> tuple[Array, Array]:
+    """From that of `shrink`: the scene as a drop shows it, and the light that the lens scatters near and far."""
+    import cv2  # slow to import
+
+    near = cv2.GaussianBlur(entries(small), (7, 7), 1.3)
+    size = near.shape[1::-1]
+    tiny = cv2.pyrDown(cv2.pyrDown(near))
+    far = cv2.resize(cv2.GaussianBlur(tiny, (0, 0), clamp(focal / 130.0, 0.5, 4.0)), size)
+    return grid_of(near), grid_of(cv2.addWeighted(near, 0.5, far, 0.5, 0.0))
+
+
+@kernel
+def draw_drops(drops: Array, soft: Array, image: Array) -> None:
+    height, width = image.shape[0] - 1, image.shape[1] // 2 - 1
+    for i in range(len(drops)):
+        at_u, at_v, radius = drops[i, 0], drops[i, 1], drops[i, 2]
+        for v in range(max(int(at_v - radius), 0), min(int(at_v + radius) + 1, height)):
+            for u in range(max(int(at_u - radius), 0), min(int(at_u + radius) + 1, width)):
+                if share := behind_drop(drops, i, u, v):
+                    seen = clamped(
+                        soft, (at_v + _DROP_VIEW * (v - at_v)) / PATCH, (at_u + _DROP_VIEW * (u - at_u)) / PATCH
+                    )
+                    store(
+                        image, v, u, mix(get(image, v, u), mix(clamped(soft, v / PATCH, u / PATCH), seen, 0.45), share)
+                    )
+
+
+@kernel
+def develop(
+    lens: Lens,
+    image: Array,
+    halo: Array,
+    gain: float,
+    bloom: float,
+    vignetting: float,
+    noise: Array,
+    sigma: float,
+    starts: Array,
+    pixels: Pixels,
+) -> None:
+    """Levels go as the square root of the light. `starts` has, for each row, where its noise begins in the tile."""
+    height, width, _ = pixels.shape
+    for v in range(height):
+        above, below, row = max(v - 1, 0), min(v + 1, height - 1), v // PATCH
+        noise_row, noise_column = starts[v] >> 8, starts[v]
+        here = before = get(image, v, 0) * 6.0 + get(image, above, 0) + get(image, below, 0)
+        for column in range((width + PATCH - 1) // PATCH):
+            glow, left = over_patch(halo, row, column), PATCH * column
+            kept = 255.0**2 * gain * passed(lens, vignetting, left + 1.5, v)
+            for u in range(left, min(left + PATCH, width)):
+                right = min(u + 1, width - 1)
+                after = get(image, v, right) * 6.0 + get(image, above, right) + get(image, below, right)
+                light = (here * 6.0 + before + after) * (kept * (1.0 - bloom) / 64.0)
+                light += at_pixel(glow, v - PATCH * row, u - left) * (kept * bloom)
+                levels = root(larger(light, 0.0)) + get(noise, noise_row, (noise_column + u) & (_NOISE_PX - 1)) * sigma
+                levels = smaller(larger(levels + 0.5, 0.0), 255.0)
+                pixels[v, u, 0], pixels[v, u, 1], pixels[v, u, 2] = int(levels[0]), int(levels[1]), int(levels[2])
+                before, here = here, after
+    darken_beyond_rim(lens, pixels)

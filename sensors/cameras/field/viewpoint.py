@@ -1,0 +1,68 @@
+"""What each pixel of one frame sees: a triangle of the ship, the sea at some distance, or the sky."""
+
+import numpy as np
+
+from sensors.cameras.field.lanes import Grid, get, lanes, narrowed, new_grid, store, widened
+from sensors.cameras.field.raster import NOTHING, PATCH, Screen, draw, place_row
+from sensors.cameras.field.shutter import Shutter, in_world, over_deck, row_time
+from sensors.cameras.field.waves import Surface, drop_to_sea
+from simulator.frames import matrix
+from simulator.kernel import inner, kernel
+from simulator.state import Matrix, Struct
+from simulator.vectors import Array, apply, put
+
+
+class Viewpoint(Struct):
+    shutter: Shutter
+    screen: Screen
+    surface: Surface
+    eyes_N: Matrix
+    """For each row of the patches' corners."""
+    sights_N: Grid
+    """At each corner: its ray, and its `drop_to_sea`."""
+    rays_D: Grid
+
+    def __init__(self, shutter: Shutter, surface: Surface, smooth: bool) -> None:
+        screen = Screen(shutter.lens, smooth)
+        rows, columns = (size + 1 for size in screen.whole.shape)
+        super().__init__(
+            shutter=shutter,
+            screen=screen,
+            surface=surface,
+            eyes_N=np.zeros((rows, 3)),
+            sights_N=new_grid(rows, columns),
+            rays_D=new_grid(rows, columns),
+        )
+
+    def look(self, triangles: Array) -> None:
+        _meet_the_sea(self)
+        draw(self.screen, triangles)
+
+
+@kernel
+def _meet_the_sea(view: Viewpoint) -> None:
+    screen, (rows, columns) = view.screen, view.screen.whole.shape
+    for row in range(rows + 1):
+        t = row_time(view.shutter, PATCH * row - 0.5)
+        (p_NC, q_NC), (p_DC, q_DC) = in_world(view.shutter, t), over_deck(view.shutter, t)
+        place_row(screen, row, p_DC, q_DC)
+        put(view.eyes_N[row], 0, p_NC)
+        R_NC, R_DC = matrix(q_NC), matrix(q_DC)
+        for column in range(columns + 1):
+            toward_C = narrowed(get(screen.rays, row, column))
+            toward_N = apply(R_NC, toward_C)
+            drop = drop_to_sea(view.surface, p_NC, toward_N)
+            store(view.sights_N, row, column, lanes(toward_N.x, toward_N.y, toward_N.z, drop))
+            store(view.rays_D, row, column, widened(apply(R_DC, toward_C)))
+    for row in range(rows):
+        for column in range(columns):
+            a, b = _nearness(view, row, column), _nearness(view, row, column + 1)
+            c, d = _nearness(view, row + 1, column), _nearness(view, row + 1, column + 1)
+            store(screen.nearness, row, column, lanes(a, b, c, d))
+            screen.whole[row, column] = NOTHING
+
+
+@inner
+def _nearness(view: Viewpoint, row: int, column: int) -> float:
+    sight = get(view.sights_N, row, column)
+    return sight[2] / sight[3]
