@@ -1,13 +1,12 @@
 """A board of ArUco or AprilTag markers, as paint on the deck."""
 
-import math
-
 import numpy as np
 
+from sensors.cameras.field.lanes import Grid, Lanes, floor, grid_of, larger, new_grid, sampled, smaller, smoothed
 from ship.fixtures import MarkerBoard
 from simulator.kernel import inner
-from simulator.state import Matrix, Struct
-from simulator.vectors import Array, smoothstep
+from simulator.state import Struct
+from simulator.vectors import Array
 
 
 class Board(Struct):
@@ -19,14 +18,17 @@ class Board(Struct):
     pitch: float
     gap: float
     cell: float
-    cells: Matrix
-    """Each marker in turn, downward, with a white border: 1 is white."""
+    cells: Grid
+    """The markers as they lie, each with a border of one white cell. 1 is white."""
+    side: int
+    """Of each there."""
 
     def __init__(self, board: MarkerBoard | None) -> None:
         if board is None:
-            super().__init__(cells=np.empty((0, 0)))
+            super().__init__(cells=new_grid(2, 2))
             return
         markers = [np.pad(each, 1, constant_values=1.0) for each in _markers(board)]
+        cells = np.block([markers[first : first + board.count[0]] for first in range(0, len(markers), board.count[0])])
         (fore, port), *_ = board.corners()[board.first_id]
         super().__init__(
             fore=fore,
@@ -36,7 +38,8 @@ class Board(Struct):
             pitch=board.marker_m + board.gap_m,
             gap=board.gap_m,
             cell=board.marker_m / (len(markers[0]) - 2),
-            cells=np.vstack(markers),
+            cells=grid_of(np.dstack([cells] * 4)),
+            side=len(markers[0]),
         )
 
 
@@ -48,30 +51,25 @@ def _markers(board: MarkerBoard) -> list[Array]:
 
 
 @inner
-def to_board(board: Board, x: float, y: float) -> float:
+def to_board(board: Board, x: Lanes, y: Lanes) -> Lanes:
     """The distance to the board, with its white margin."""
-    if not board.rows:
-        return math.inf
     down, across = board.fore - x, y - board.port
-    beyond = max(down - board.rows * board.pitch, across - board.columns * board.pitch)
-    return max(beyond, -min(down, across) - board.gap)
+    beyond = larger(down - board.rows * board.pitch, across - board.columns * board.pitch)
+    return larger(beyond, -smaller(down, across) - board.gap)
 
 
 @inner
-def board_white(board: Board, x: float, y: float, edge_x: float, edge_y: float) -> float:
-    """How white a point of the board is, where edges are blurred so widely."""
-    row, top, down = _cell_of(board, board.fore - x, board.rows, edge_x)
-    column, left, across = _cell_of(board, y - board.port, board.columns, edge_y)
-    cells, top = board.cells, top + (row * board.columns + column) * board.cells.shape[1]
-    upper = cells[top, left] + (cells[top, left + 1] - cells[top, left]) * across
-    lower = cells[top + 1, left] + (cells[top + 1, left + 1] - cells[top + 1, left]) * across
-    return float(upper + (lower - upper) * down)
+def board_white(board: Board, x: Lanes, y: Lanes, edge_x: Lanes, edge_y: Lanes) -> Lanes:
+    """How white the board is at some points, where edges are blurred so widely."""
+    row, down = _place(board, board.fore - x, board.rows, edge_x)
+    column, across = _place(board, y - board.port, board.columns, edge_y)
+    return sampled(board.cells, down + row * board.side, across + column * board.side)[0]
 
 
 @inner
-def _cell_of(board: Board, offset: float, markers: int, edge: float) -> tuple[int, int, float]:
-    """Along one axis: the nearest marker, the cell before the nearest edge, and the share of the cell after it."""
-    marker = min(max(int((offset + board.gap / 2.0) / board.pitch), 0), markers - 1)
+def _place(board: Board, offset: Lanes, markers: int, edge: Lanes) -> tuple[Lanes, Lanes]:
+    """Along one axis: the nearest marker, and where in its cells interpolation gives the blur of the nearest edge."""
+    marker = smaller(larger(floor((offset + board.gap / 2.0) / board.pitch), 0.0), markers - 1.0)
     place = (offset - marker * board.pitch) / board.cell
-    cell = min(max(int(place + 0.5), 0), board.cells.shape[1] - 2)
-    return marker, cell, smoothstep(0.5 + (place - cell) * board.cell / min(edge, board.cell))
+    cell = smaller(larger(floor(place + 0.5), 0.0), board.side - 2.0)
+    return marker, cell + smoothed(0.5 + (place - cell) * board.cell / smaller(edge, board.cell))

@@ -6,16 +6,21 @@ import numpy as np
 
 from sensors.build import built_lens
 from sensors.cameras.field.airframe import Airframe
-from sensors.cameras.field.backdrop import Backdrop, draw_backdrop
+from sensors.cameras.field.backdrop import draw_backdrop
 from sensors.cameras.field.deck import Finish
-from sensors.cameras.field.develop import Exposure, blurred, develop, draw_drops, draw_sights, noise_tile, shrink
-from sensors.cameras.field.lanes import grid_of, new_grid
+from sensors.cameras.field.develop import Exposure, blurred, develop, draw_drops, draw_sights, shrink
+from sensors.cameras.field.lanes import (
+    grid_of,
+    new_grid,
+)
 from sensors.cameras.field.lights import Lights, lit_lights
 from sensors.cameras.field.meshes import ship_mesh
 from sensors.cameras.field.rain import rain_sights
-from sensors.cameras.field.raster import PATCH
+from sensors.cameras.field.raster import (
+    new_picture,
+)
 from sensors.cameras.field.sea import SeaLooks
-from sensors.cameras.field.shadows import SunView, unshaded
+from sensors.cameras.field.shadows import SunView, sunlit_at
 from sensors.cameras.field.ship import Stage, draw_ship
 from sensors.cameras.field.shutter import Shutter
 from sensors.cameras.field.sky import Sky
@@ -49,7 +54,7 @@ class FieldColourCamera(Sensor):
         ]
         for lens, member in zip(self._lenses, members(settings), strict=True):
             lens.p_BC, lens.q_BC = lens.p_BC + rotate(self._lenses[0].q_BC, member.p_CE), lens.q_BC * member.q_CE
-        self.exposure, self._studio = Exposure(settings), None  # type: Exposure, Studio | None
+        self.exposure, self._studio = Exposure(settings, self.noisy), None  # type: Exposure, Studio | None
 
     @property
     def studio(self) -> "Studio":
@@ -65,7 +70,7 @@ class FieldColourCamera(Sensor):
             light = eye.draw_scene()
             if kind is Image:
                 self.exposure.meter(t, light)
-            pixels = eye.expose(t, self.exposure, self._settings.noise_level * self.noisy, random)
+            pixels = eye.expose(t, self.exposure, random)
             images.append(kind(self.name, t - self._settings.time_shift_s, t + self.latency, pixels))
         return images
 
@@ -89,11 +94,11 @@ class Studio:
     def prepare(self, t: float, random: np.random.Generator) -> None:
         scene, stage = self.scene, self.eyes[0].stage
         self.sky.extinction, sun_D = self._extinction(), rotate_back(scene.ship.deck.q_NB, self.sky.sun_N)
-        stage.view.shutter.tremble(random)
-        self.waves.follow(t, scene.body.p_NB, rotate(scene.body.q_NB * stage.view.shutter.lens.q_BC, Z))
+        stage.outlook.shutter.tremble(random)
+        self.waves.follow(t, scene.body.p_NB, rotate(scene.body.q_NB * stage.outlook.shutter.lens.q_BC, Z))
         self.sea.advance(t)
         if stage.casts:
-            self.shadows.take(self.mesh.triangles, sun_D)
+            self.shadows.take(self.mesh.triangles, sun_D, True)
         angles = random.uniform(0.0, math.tau, len(scene.discs))
         for eye in self.eyes:
             eye.stage.sun_D = sun_D
@@ -115,7 +120,7 @@ class Eye:
         self.airframe = Airframe(scene, shutter)
         self.airframe.look_through(view.screen)
         self.stage = Stage(
-            view=view,
+            outlook=view,
             sky=sky,
             looks=studio.mesh.looks,
             finish=studio.finish,
@@ -126,38 +131,36 @@ class Eye:
             wall=Vec3(block.x_m[0], sum(block.y_m) / 2.0, -block.height_m),
             half_wall=abs(block.y_m[1] - block.y_m[0]) / 2.0,
         )
-        self._backdrop = Backdrop(self.stage, studio.sea.water)
         lamps = zip(scene.ship_build.layout.lamps, _LAMP_COLOURS, strict=True)
         shown = [Light(Vec3(*at, 0.0), 0.0, 360.0, colour, 1.0, 0.0) for at, colour in lamps] + lit_lights(scene)
         self._lights = Lights(scene, studio.camera, shutter, shown, _LAMP_BLUR_PX, stream)
         self._lights.paths.vignetting = 0.0  # it comes later, with the rest of the picture's
         self._colours = self._colours_of(shown)
         rows, columns = view.screen.whole.shape
-        self._image, self._spare = (new_grid(PATCH * rows + 1, PATCH * columns + 1) for _ in range(2))
+        self._image, self._spare = new_picture(view.screen), new_picture(view.screen)
         self._small = new_grid(rows + 1, columns + 1)
 
     def draw_scene(self) -> Array:
         """The light that reaches the lens in an instant, as a grid."""
-        self.stage.view.look(self._studio.mesh.triangles)
-        draw_backdrop(self._backdrop, self._image)
+        self.stage.outlook.look(self._studio.mesh.triangles)
+        draw_backdrop(self.stage, self._studio.sea.water, self._image)
         draw_ship(self.stage, self._image)
         return self._image
 
-    def expose(self, t: float, exposure: Exposure, noise_level: float, random: np.random.Generator) -> Pixels:
-        view, sky, scene, camera = self.stage.view, self.stage.sky, self._studio.scene, self._studio.camera
+    def expose(self, t: float, exposure: Exposure, random: np.random.Generator) -> Pixels:
+        view, sky, scene, camera = self.stage.outlook, self.stage.sky, self._studio.scene, self._studio.camera
         lens, view.shutter.exposure = view.shutter.lens, exposure.seconds
         image = self._spare if camera.motion_blur and smear(view, self._image, self._spare) else self._image
         faintest = 3e-4 / exposure.gain
         draw_sights(self._lights.sights(np.empty((0, 3)), sky.extinction), self._colours, faintest, image)
         draw_sights(rain_sights(scene, view.shutter, len(self._colours) - 1, random), self._colours, faintest, image)
         p_DB = rotate_back(scene.ship.deck.q_NB, scene.body.p_NB - scene.ship.deck.p_NB)
-        self.airframe.draw(view.screen, sky, unshaded(self.stage.shadows, p_DB) if self.stage.casts else 1.0, image)
+        self.airframe.draw(view.screen, sky, sunlit_at(self.stage.shadows, p_DB) if self.stage.casts else 1.0, image)
         shrink(image, self._small)
         soft, halo = blurred(self._small, lens.focal)
         draw_drops(self._lights.drops(t), soft, image)
         pixels, starts = np.empty((lens.height, lens.width, 3), np.uint8), random.integers(1 << 16, size=lens.height)
-        sigma = noise_level * exposure.noisiness
-        develop(lens, image, halo, exposure.gain, camera.bloom, camera.vignetting, noise_tile(), sigma, starts, pixels)
+        develop(lens, exposure.film(), image, halo, starts, pixels)
         return pixels
 
     def _colours_of(self, shown: list[Light]) -> Array:

@@ -5,27 +5,53 @@ from functools import cache
 
 import numpy as np
 
-from sensors.cameras.field.lanes import clamped, entries, get, grid_of, lanes, larger, mix, root, smaller, store
-from sensors.cameras.field.lights import NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, behind_drop, passed
-from sensors.cameras.field.raster import PATCH, at_pixel, over_patch
+from sensors.cameras.field.lanes import (
+    PATCH,
+    Grid,
+    columns_in_patch,
+    entries,
+    get,
+    get_patch,
+    grid_of,
+    lanes,
+    larger,
+    mix,
+    root,
+    rows_in_patch,
+    sampled,
+    smaller,
+    smoothed,
+    store,
+    store_patch,
+)
+from sensors.cameras.field.lights import DROP_RIM, NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, passed
 from sensors.cameras.lens import Lens
 from sensors.cameras.pixels import Pixels, darken_beyond_rim
 from sensors.cameras.settings import ColourCameraSettings
 from simulator.kernel import kernel
+from simulator.state import Struct
 from simulator.vectors import Array, clamp
 
-_GREY, _HIGHLIGHT = 0.17, 0.8  # what the meter makes of the mean, unless that takes the brightest twentieth past this
+_GREY, _HIGHLIGHT = 0.2, 0.85  # what the meter makes of the mean, unless that takes the brightest twentieth past this
 _NOON_S = 5e-4  # the exposure at a gain of 1
 _GAINS = (0.02, 300.0)
 _NOISE_PX = 256
 _DROP_VIEW = -2.5  # a drop is a wide lens, and turns the picture over
 
 
+class Film(Struct):
+    gain: float
+    bloom: float
+    vignetting: float
+    noise: Grid
+    sigma: float
+
+
 class Exposure:
     """Light is turned into levels at a gain. The shutter gives as much of that as it may, and amplifying the rest."""
 
-    def __init__(self, camera: ColourCameraSettings) -> None:
-        self._camera, self._t, self.gain = camera, -math.inf, 1.0
+    def __init__(self, camera: ColourCameraSettings, noisy: bool) -> None:
+        self._camera, self._t, self.gain, self._noisy = camera, -math.inf, 1.0, noisy
 
     def meter(self, t: float, image: Array) -> None:
         camera = self._camera
@@ -42,14 +68,14 @@ class Exposure:
     def seconds(self) -> float:
         return self._camera.exposure_s or min(self.gain * _NOON_S, self._camera.longest_exposure_s)
 
-    @property
-    def noisiness(self) -> float:
-        """Over that at noon."""
-        return max(self.gain * _NOON_S / self.seconds, 1.0) ** 0.35
+    def film(self) -> Film:
+        camera, amplified = self._camera, max(self.gain * _NOON_S / self.seconds, 1.0)
+        sigma = camera.noise_level * self._noisy * amplified**0.3
+        return Film(gain=self.gain, bloom=camera.bloom, vignetting=camera.vignetting, noise=_noise(), sigma=sigma)
 
 
 @cache
-def noise_tile() -> Array:
+def _noise() -> Array:
     """Each pixel's colours share much of their noise, as they do behind a colour filter array."""
     draws = np.random.default_rng(4).standard_normal((_NOISE_PX, _NOISE_PX, 4), np.float32)
     return grid_of(0.6 * draws + 0.8 * draws[..., 3:])
@@ -103,49 +129,43 @@ def blurred(small: Array, focal: float) -> tuple[Array, Array]:
 
 @kernel
 def draw_drops(drops: Array, soft: Array, image: Array) -> None:
-    height, width = image.shape[0] - 1, image.shape[1] // 2 - 1
+    height, width = image.shape[0] - PATCH, image.shape[1] // 2 - PATCH
     for i in range(len(drops)):
         at_u, at_v, radius = drops[i, 0], drops[i, 1], drops[i, 2]
-        for v in range(max(int(at_v - radius), 0), min(int(at_v + radius) + 1, height)):
-            for u in range(max(int(at_u - radius), 0), min(int(at_u + radius) + 1, width)):
-                if share := behind_drop(drops, i, u, v):
-                    seen = clamped(
-                        soft, (at_v + _DROP_VIEW * (v - at_v)) / PATCH, (at_u + _DROP_VIEW * (u - at_u)) / PATCH
-                    )
-                    store(
-                        image, v, u, mix(get(image, v, u), mix(clamped(soft, v / PATCH, u / PATCH), seen, 0.45), share)
-                    )
+        for top in range(max(int(at_v - radius), 0), min(int(at_v + radius), height), PATCH):
+            for left in range(max(int(at_u - radius), 0), min(int(at_u + radius), width), PATCH):
+                down, across = rows_in_patch() + (top - at_v), columns_in_patch() + (left - at_u)
+                depth = 1.0 - root(down * down + across * across) * (1.0 / radius)
+                seen = sampled(soft, (at_v + _DROP_VIEW * down) / PATCH, (at_u + _DROP_VIEW * across) / PATCH)
+                seen = mix(sampled(soft, (at_v + down) / PATCH, (at_u + across) / PATCH), seen, 0.45)
+                store_patch(image, top, left, mix(get_patch(image, top, left), seen, smoothed(DROP_RIM * depth)))
 
 
 @kernel
-def develop(
-    lens: Lens,
-    image: Array,
-    halo: Array,
-    gain: float,
-    bloom: float,
-    vignetting: float,
-    noise: Array,
-    sigma: float,
-    starts: Array,
-    pixels: Pixels,
-) -> None:
+def develop(lens: Lens, film: Film, image: Array, halo: Array, starts: Array, pixels: Pixels) -> None:
     """Levels go as the square root of the light. `starts` has, for each row, where its noise begins in the tile."""
     height, width, _ = pixels.shape
     for v in range(height):
-        above, below, row = max(v - 1, 0), min(v + 1, height - 1), v // PATCH
-        noise_row, noise_column = starts[v] >> 8, starts[v]
+        above, below, row, down = max(v - 1, 0), min(v + 1, height - 1), v // PATCH, (v % PATCH + 0.5) / PATCH
+        noise_row, noise_column = starts[v] // _NOISE_PX, starts[v]
         here = before = get(image, v, 0) * 6.0 + get(image, above, 0) + get(image, below, 0)
         for column in range((width + PATCH - 1) // PATCH):
-            glow, left = over_patch(halo, row, column), PATCH * column
-            kept = 255.0**2 * gain * passed(lens, vignetting, left + 1.5, v)
-            for u in range(left, min(left + PATCH, width)):
-                right = min(u + 1, width - 1)
+            left, kept = PATCH * column, 255.0**2 * film.gain * passed(lens, film.vignetting, PATCH * column + 1.5, v)
+            glow = mix(get(halo, row, column), get(halo, row + 1, column), down) * (kept * film.bloom)
+            step = (
+                mix(get(halo, row, column + 1), get(halo, row + 1, column + 1), down) * (kept * film.bloom) - glow
+            ) / PATCH
+            direct, sigma = kept * (1.0 - film.bloom) / 64.0, film.sigma
+            for u in range(
+                np.uint64(left), np.uint64(min(left + PATCH, width))
+            ):  # unsigned indices need no check of sign
+                right = min(int(u) + 1, width - 1)
                 after = get(image, v, right) * 6.0 + get(image, above, right) + get(image, below, right)
-                light = (here * 6.0 + before + after) * (kept * (1.0 - bloom) / 64.0)
-                light += at_pixel(glow, v - PATCH * row, u - left) * (kept * bloom)
-                levels = root(larger(light, 0.0)) + get(noise, noise_row, (noise_column + u) & (_NOISE_PX - 1)) * sigma
+                light = (here * 6.0 + before + after) * direct + glow
+                levels = (
+                    root(larger(light, 0.0)) + get(film.noise, noise_row, (noise_column + int(u)) % _NOISE_PX) * sigma
+                )
                 levels = smaller(larger(levels + 0.5, 0.0), 255.0)
                 pixels[v, u, 0], pixels[v, u, 1], pixels[v, u, 2] = int(levels[0]), int(levels[1]), int(levels[2])
-                before, here = here, after
+                before, here, glow = here, after, glow + step
     darken_beyond_rim(lens, pixels)

@@ -1,30 +1,31 @@
-"""Four single-precision numbers that the processor works on at once: a colour, a ray, or four samples of a pixel.
+"""Single-precision numbers that the processor works on at once. The compiler does not find this by itself in code that
+reads textures, and it makes a frame several times quicker.
 
-In Python they are a NumPy array. In kernels they are one register, with `+`, `-`, `*` and `/` among themselves and with
-numbers, and with indexing. The compiler does not find this by itself in code that reads textures.
+Lanes come in three shapes: *four* numbers, such as a colour or a ray; a *tile*, which is a number for each pixel of a
+patch of 4 x 4; and a *patch*, which is four tiles. Arithmetic broadcasts among those and plain numbers as NumPy's does,
+and indexing picks one of the four. In Python they are NumPy arrays, and in kernels they are registers.
 """
 
-import math
 import operator
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite.ir import IRBuilder
 from numba import types
-from numba.core import cgutils
-from numba.core.typing import templates
-from numba.extending import lower_builtin, models, register_model
 from numpy.typing import NDArray
 
-from simulator.kernel import inner
+from sensors.cameras.field import instructions as code
+from sensors.cameras.field.instructions import native, widest
+from simulator.kernel import formula, inner
 from simulator.state import Matrix
-from simulator.vectors import Array, Vec3
+from simulator.vectors import Array, Mat3, Vec3
 
-Lanes = NDArray[np.float32]
+Lanes = Any
 Grid = Matrix
-"""Rows and columns of lanes. A struct holds only doubles, so each entry takes the room of two."""
-Function = TypeVar("Function", bound=Callable[..., Any])
+"""Rows and columns of four numbers. A struct holds only doubles, so each entry takes the room of two."""
+PATCH = 4
+"""Pixels, each way."""
+_DOWN, _ACROSS = np.divmod(np.arange(PATCH * PATCH, dtype=np.float32), PATCH)
 
 
 def new_grid(rows: int, columns: int) -> Array:
@@ -41,145 +42,107 @@ def grid_of(values: Array) -> Array:
     return np.ascontiguousarray(values, np.float32).reshape(len(values), -1).view(np.float64)
 
 
-_REGISTER, _INDEX = ir.VectorType(ir.FloatType(), 4), ir.IntType(32)
+class _Planes(np.ndarray[Any, Any]):
+    """Four rows, of one number or of 16."""
+
+    def __getitem__(self, index: Any) -> Any:
+        return np.asarray(self)[index].squeeze()[()]
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
-    pass
+def _planes(values: Any) -> Lanes:
+    values = np.array(values, np.float32)
+    return values.view(_Planes) if values.ndim == 2 else values
 
 
-_LANES = _LanesType("lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _REGISTER))
-
-
-def _native(takes: str, gives: Any, emit: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Let kernels call a function. `takes` has a letter for each argument: `L` for lanes, `A` for lanes or a number
-    that fills them, `F` for a number, `I` for an index and `G` for a grid. `emit` writes its code."""
-    classes = {
-        "L": _LanesType,
-        "A": (_LanesType, types.Number),
-        "F": types.Number,
-        "I": types.Integer,
-        "G": types.Array,
-    }
-
-    def share(function: Function) -> Function:
-        class Call(templates.AbstractTemplate):  # type: ignore[misc]
-            key = function
-
-            def generic(self, kinds: Any, named: Any) -> Any:
-                fits = len(kinds) == len(takes) and all(map(isinstance, kinds, map(classes.__getitem__, takes)))
-                if fits and ("A" not in takes or _LANES in kinds):
-                    return gives(*map(types.unliteral, kinds))
-                return None
-
-            def get_impl_key(self, signature: Any) -> Any:
-                return lower
-
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            given = zip(takes, signature.args, values, strict=True)
-            result = emit(builder, *(_prepared(context, builder, *each) for each in given))
-            return context.get_dummy_value() if gives is types.none else result
-
-        templates.infer_global(function, types.Function(Call))
-        lower_builtin(lower, types.VarArg(types.Any))(lower)
-        return function
-
-    return share
-
-
-def _prepared(context: Any, builder: Any, letter: str, kind: Any, value: Any) -> Any:
-    if letter == "G":
-        return context.make_array(kind)(context, builder, value)
-    if letter == "I" or kind == _LANES:
-        return value if kind == _LANES else context.cast(builder, value, kind, types.intp)
-    number = context.cast(builder, value, kind, types.float32)
-    return number if letter == "F" else _gather(builder, *[number] * 4)
-
-
-def _gather(builder: Any, *numbers: Any) -> Any:
-    register = _REGISTER(ir.Undefined)
-    for lane, number in enumerate(numbers):
-        register = builder.insert_element(register, number, _INDEX(lane))
-    return register
-
-
-def _place(builder: Any, grid: Any, row: Any, column: Any) -> Any:
-    start = cgutils.pointer_add(builder, grid.data, builder.mul(row, builder.extract_value(grid.strides, 0)))
-    return builder.gep(builder.bitcast(start, _REGISTER.as_pointer()), [column])
-
-
-def _choose(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), then, otherwise)
-
-
-def _folded(join: Callable[..., Any]) -> Callable[..., Any]:
-    def emit(builder: Any, a: Any) -> Any:
-        for order in ([2, 3, 0, 1], [1, 0, 3, 2]):
-            a = join(builder, a, builder.shuffle_vector(a, a, ir.VectorType(_INDEX, 4)(order)))
-        return _lane(builder, a, _INDEX(0))
-
-    return emit
-
-
-def _lane(builder: Any, a: Any, lane: Any) -> Any:
-    return builder.fpext(builder.extract_element(a, lane), ir.DoubleType())
-
-
-def _root(builder: Any, a: Any) -> Any:
-    kind = ir.FunctionType(_REGISTER, [_REGISTER])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.sqrt.v4f32"), [a])
-
-
-_native("LI", types.float64, _lane)(operator.getitem)
+native("LI", code.plane_of, code.plane)(operator.getitem)
+native("L", widest, code.builtin("fabs"))(abs)
+native("L", widest, IRBuilder.fneg)(operator.neg)
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
-        _native("AA", _LANES, getattr(ir.IRBuilder, _instruction))(getattr(operator, _prefix + _name))
+        native("AA", widest, getattr(IRBuilder, _instruction))(getattr(operator, _prefix + _name))
 
 
-@_native("FFFF", _LANES, _gather)
-def lanes(a: float, b: float, c: float, d: float) -> Lanes:
-    return np.array([a, b, c, d], np.float32)
+@native("AAAA", code.stacked, code.join)
+def lanes(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Lanes:
+    return _planes(np.reshape(np.broadcast_arrays(a, b, c, d), (4, -1)))
 
 
-@_native("GII", _LANES, lambda builder, *place: builder.load(_place(builder, *place), align=4))
+@native("", code.TILE, code.constant(_DOWN.tolist()))
+def rows_in_patch() -> Lanes:
+    return _DOWN
+
+
+@native("", code.TILE, code.constant(_ACROSS.tolist()))
+def columns_in_patch() -> Lanes:
+    return _ACROSS
+
+
+@native("GII", code.FOUR, code.loader(4))
 def get(grid: Array, row: int, column: int) -> Lanes:
-    return entries(grid)[row, column].copy()
+    return _planes(entries(grid)[row, column, :, None])
 
 
-@_native("GIIL", types.none, lambda builder, *given: builder.store(given[3], _place(builder, *given[:3]), align=4))
+@native("GII", code.PATCH, code.loader(64))
+def get_run(grid: Array, row: int, column: int) -> Lanes:
+    """A patch that `store` has left in 16 entries of a row."""
+    return _planes(entries(grid)[row, column : column + 16].reshape(4, 16))
+
+
+@native("GIIL", types.none, code.put)
 def store(grid: Array, row: int, column: int, a: Lanes) -> None:
-    entries(grid)[row, column] = a
+    entries(grid)[row, column : column + a.size // 4] = np.asarray(a).reshape(-1, 4)
 
 
-@_native("AAAA", _LANES, _choose)
-def where_over(a: Lanes | float, b: Lanes | float, then: Lanes | float, otherwise: Lanes | float) -> Lanes:
-    return np.where(a > b, then, otherwise).astype(np.float32)
+@native("GII", code.PATCH, code.load_patch)
+def get_patch(grid: Array, top: int, left: int) -> Lanes:
+    return _planes(entries(grid)[top : top + PATCH, left : left + PATCH].reshape(16, 4).T)
 
 
-@_native("AA", _LANES, lambda builder, a, b: _choose(builder, a, b, a, b))
-def larger(a: Lanes, b: Lanes | float) -> Lanes:
+@native("GIIL", types.none, code.put_patch)
+def store_patch(grid: Array, top: int, left: int, a: Lanes) -> None:
+    entries(grid)[top : top + PATCH, left : left + PATCH] = np.asarray(a).T.reshape(PATCH, PATCH, 4)
+
+
+@native("GLII", code.PATCH, code.pick)
+def picked(grid: Array, places: Lanes, down: int, across: int) -> Lanes:
+    """The entries that lie so far on from some places, which count along the rows."""
+    return _planes(entries(grid).reshape(-1, 4)[places.astype(int) + down * (grid.shape[1] // 2) + across].T)
+
+
+@native("AAAA", widest, code.choose)
+def where_over(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    return _planes(np.where(a > b, then, otherwise))
+
+
+@native("AA", widest, code.most)
+def larger(a: Lanes, b: Lanes) -> Lanes:
+    """`b` in place of NaN."""
     return where_over(a, b, a, b)
 
 
-@_native("AA", _LANES, lambda builder, a, b: _choose(builder, b, a, a, b))
-def smaller(a: Lanes, b: Lanes | float) -> Lanes:
+@native("AA", widest, code.fewest)
+def smaller(a: Lanes, b: Lanes) -> Lanes:
     return where_over(b, a, a, b)
 
 
-@_native("L", _LANES, _root)
+@native("L", widest, code.builtin("sqrt"))
 def root(a: Lanes) -> Lanes:
     return np.sqrt(a)
 
 
-@_native("L", types.float64, _folded(ir.IRBuilder.fadd))
-def total(a: Lanes) -> float:
-    return float(a.sum())
+@native("L", widest, code.builtin("floor"))
+def floor(a: Lanes) -> Lanes:
+    return np.floor(a)
 
 
-@_native("L", types.float64, _folded(lambda builder, a, b: _choose(builder, b, a, a, b)))
+@native("L", types.float64, code.folded(code.fewest))
 def least(a: Lanes) -> float:
-    return float(a.min())
+    return float(np.asarray(a).min())
+
+
+@native("L", types.float64, code.folded(code.most))
+def greatest(a: Lanes) -> float:
+    return float(np.asarray(a).max())
 
 
 @inner
@@ -193,34 +156,75 @@ def narrowed(a: Lanes) -> Vec3:
 
 
 @inner
-def mix(a: Lanes, b: Lanes, share: float) -> Lanes:
+def turned(R: Mat3, a: Lanes) -> Lanes:
+    return widened(R.x) * a[0] + widened(R.y) * a[1] + widened(R.z) * a[2]
+
+
+@inner
+def dot3(a: Lanes, b: Lanes) -> Lanes:
+    product = a * b
+    return product[0] + product[1] + product[2]
+
+
+@inner
+def total(a: Lanes) -> Lanes:
+    return (a[0] + a[1]) + (a[2] + a[3])
+
+
+@inner
+def mix(a: Lanes, b: Lanes, share: Lanes) -> Lanes:
     return a + (b - a) * share
+
+
+@inner
+def saturated(a: Lanes) -> Lanes:
+    """Held between 0 and 1."""
+    return smaller(larger(a, 0.0), 1.0)
 
 
 @inner
 def smoothed(a: Lanes) -> Lanes:
     """`smoothstep` of each."""
-    a = smaller(larger(a, 0.0), 1.0)
+    a = saturated(a)
     return a * a * (3.0 - a * 2.0)
 
 
 @inner
-def in_cell(grid: Array, row: int, column: int, down: float, across: float) -> Lanes:
-    """Bilinear interpolation, between an entry and those after it."""
-    top = mix(get(grid, row, column), get(grid, row, column + 1), across)
-    return mix(top, mix(get(grid, row + 1, column), get(grid, row + 1, column + 1), across), down)
+def cell_of(grid: Array, rows: Lanes, columns: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The places for `picked`, and how far down and across their cells some points lie. Beyond the grid is its edge."""
+    rows = smaller(larger(rows, 0.0), grid.shape[0] - 1.001)
+    columns = smaller(larger(columns, 0.0), grid.shape[1] // 2 - 1.001)
+    return floor(rows) * (grid.shape[1] // 2) + floor(columns), rows - floor(rows), columns - floor(columns)
+
+
+@formula
+def sampled(grid: Array, rows: Lanes, columns: Lanes) -> Lanes:
+    """Bilinear interpolation, at a tile of points."""
+    places, down, across = cell_of(grid, rows, columns)
+    top = mix(picked(grid, places, 0, 0), picked(grid, places, 0, 1), across)
+    return mix(top, mix(picked(grid, places, 1, 0), picked(grid, places, 1, 1), across), down)
 
 
 @inner
-def clamped(grid: Array, row: float, column: float) -> Lanes:
-    """Bilinear interpolation. Beyond the grid, and at NaN, it reads the edge."""
-    row = min(row, grid.shape[0] - 1.001) if row > 0.0 else 0.0
-    column = min(column, grid.shape[1] // 2 - 1.001) if column > 0.0 else 0.0
-    return in_cell(grid, int(row), int(column), row - int(row), column - int(column))
+def tiled(grid: Array, rows: Lanes, columns: Lanes) -> Lanes:
+    """The same in a square that repeats, whose first row and column are also its last."""
+    side = grid.shape[0] - 1.0
+    return sampled(grid, rows - floor(rows * (1.0 / side)) * side, columns - floor(columns * (1.0 / side)) * side)
 
 
 @inner
-def tiled(grid: Array, row: float, column: float) -> Lanes:
-    """Bilinear interpolation in a square that repeats. Its side is a power of two, and the grid has one more."""
-    top, left, last = math.floor(row), math.floor(column), grid.shape[0] - 2
-    return in_cell(grid, top & last, left & last, row - top, column - left)
+def over_patch(corners: Array, row: int, column: int) -> tuple[Lanes, Lanes, Lanes]:
+    """From a grid of the patches' corners: the values over one patch, and their steps across and down."""
+    a, b = get(corners, row, column), get(corners, row, column + 1)
+    return ramp(a, b, get(corners, row + 1, column), get(corners, row + 1, column + 1))
+
+
+@inner
+def ramp(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The same, from the values at its top corners and its bottom ones."""
+    across, down, middle = (b - a + d - c) * (0.5 / PATCH), (c - a + d - b) * (0.5 / PATCH), (PATCH - 1) / 2.0
+    return (
+        (a + b + c + d) * 0.25 + across * (columns_in_patch() - middle) + down * (rows_in_patch() - middle),
+        across,
+        down,
+    )

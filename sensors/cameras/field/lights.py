@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,8 @@ NUMBER, STREAK, SPREAD_U, SPREAD_V, SHARE, IS_SHARP = 0, 1, 5, 6, 7, 8
 """The columns of a sight: its light's number; `Streak`; 1σ in pixels; the share of the light's flux at 1 m that it
 holds; and whether it is the light itself."""
 WATER_CELLS, WATER_CELL_M = 64, 0.4
+DROP_RIM = 2.5
+"""A drop's radius over the width of its rim, which is soft since it is far out of focus."""
 _FACING, _ARC = 3, 6
 _SIGHTS_A_LIGHT = 4
 _HALO_RAD, _HALO_SHARE = 0.025, 0.2  # of the light that the air scatters, what stays so near its source
@@ -103,7 +106,7 @@ def _hollows() -> Array:
 
 
 @inner
-def fresnel(cosine: float) -> float:
+def fresnel(cosine: Any) -> Any:
     """The share that water mirrors, by the cosine of the incidence (Schlick 1994)."""
     graze = 1.0 - cosine
     return 0.02 + 0.98 * graze * (graze * graze) * (graze * graze)
@@ -136,9 +139,9 @@ def _see_directly(paths: LightPaths, number: int, streak: Streak, distance: floa
     glow = paths.bloom + 2.0 * _HALO_SHARE * math.sinh(depth / 2.0)
     _note(paths, number, (u, v, u, v), (halo, halo, 0.0), glow, distance, sights)
     for i in range(len(drops)):
-        caught = behind_drop(drops, i, u, v)
+        caught = _behind_drop(drops, i, u, v)
         if caught > 0.0 and left == 1.0:
-            ghost, wide, left = through_drop(drops, i, u, v), math.hypot(spread, 0.3 * drops[i, 2]), 1.0 - caught
+            ghost, wide, left = _through_drop(drops, i, u, v), math.hypot(spread, 0.3 * drops[i, 2]), 1.0 - caught
             _note(paths, number, ghost + ghost, (wide, wide, 0.0), 0.5 * caught, distance, sights)
     _note(paths, number, streak, (spread, spread, 1.0), left, distance, sights)
 
@@ -156,13 +159,13 @@ def _see_in_deck(paths: LightPaths, number: int, p_DC: Vec3, image_D: Vec3, sigh
 
 
 @inner
-def behind_drop(drops: Array, i: int, u: float, v: float) -> float:
-    """The share of a pixel's light that comes through a drop. It is far out of focus, so its rim is soft."""
-    return smoothstep(2.5 * (1.0 - math.sqrt((u - drops[i, 0]) ** 2 + (v - drops[i, 1]) ** 2) / drops[i, 2]))
+def _behind_drop(drops: Array, i: int, u: float, v: float) -> float:
+    """The share of a pixel's light that comes through a drop."""
+    return smoothstep(DROP_RIM * (1.0 - math.sqrt((u - drops[i, 0]) ** 2 + (v - drops[i, 1]) ** 2) / drops[i, 2]))
 
 
 @inner
-def through_drop(drops: Array, i: int, u: float, v: float) -> tuple[float, float]:
+def _through_drop(drops: Array, i: int, u: float, v: float) -> tuple[float, float]:
     """Where a drop sends the light that was bound for a pixel."""
     return drops[i, 0] + _DROP_GAIN * (u - drops[i, 0]), drops[i, 1] + _DROP_GAIN * (v - drops[i, 1])
 

@@ -18,7 +18,7 @@ _SECTION_M2 = 1.2e-5  # of a large drop
 
 def rain_sights(scene: Scene, shutter: Shutter, number: int, random: np.random.Generator) -> Array:
     """As `Lights.sights` gives them, for a light with the colour of a drop."""
-    count = round(_STREAKS * scene.weather.water_mmph(scene.wind.speed) ** 0.63)
+    count = round(_STREAKS * scene.weather.rain_mmph**0.63)
     sights = np.zeros((min(count, 3000), IS_SHARP + 1))
     if count:
         v_C = rotate_back(scene.body.q_NB * shutter.lens.q_BC, scene.air.v_N + Z * _FALL_MPS - scene.body.v_NB)

@@ -11,17 +11,22 @@ import math
 import numpy as np
 
 from sensors.cameras.field.lanes import (
+    PATCH,
     Grid,
     Lanes,
     get,
+    get_run,
+    greatest,
     grid_of,
     lanes,
     larger,
     least,
     new_grid,
+    ramp,
     root,
     smaller,
     store,
+    store_patch,
     total,
     where_over,
     widened,
@@ -32,8 +37,8 @@ from simulator.kernel import formula, inner, kernel
 from simulator.state import Matrix, Struct
 from simulator.vectors import Array, Mat3, Quat, Vec3, apply, cross, dot, put, unit, vec
 
-PATCH = 4
 NOTHING, MIXED = -1.0, -2.0
+_NUMBERS = PATCH * PATCH  # where a patch's triangles begin in `samples`
 _BLOCK = 8  # patches each way that are ruled out at once
 _NORMAL, _MIDDLE, _RADIUS = 9, 12, 15
 _TURNED_GRID = ((-0.375, -0.125, 0.125, 0.375), (0.125, -0.375, 0.375, -0.125))
@@ -50,7 +55,7 @@ class Screen(Struct):
     nearness: Grid
     """For each patch that is not mixed: at its top corners, then at its bottom ones."""
     samples: Grid
-    """A row for each patch, and two entries for each of its pixels: four samples' nearness, then their triangles."""
+    """A row for each patch, with the nearness of its pixels' four samples, and then their triangles."""
     offsets: Grid
     """Of the samples from the middle of a pixel: across, then down."""
     edges: Grid
@@ -60,7 +65,7 @@ class Screen(Struct):
         rows, columns = math.ceil(lens.height / PATCH), math.ceil(lens.width / PATCH)
         super().__init__(
             lens=lens,
-            rays=new_grid(rows + 1, columns + 1),
+            rays=corner_grid(rows, columns),
             poses=np.zeros((rows + 1, 12)),
             whole=np.empty((rows, columns)),
             nearness=new_grid(rows, columns),
@@ -69,6 +74,11 @@ class Screen(Struct):
             edges=new_grid(rows + 1, 3),
         )
         _tabulate_rays(self)
+
+
+def corner_grid(rows: int, columns: int) -> Array:
+    """For the corners of so many patches, with room for `get_patch` to read the last."""
+    return new_grid(rows + PATCH, columns + PATCH)
 
 
 def triangle_table(corners: Array, normals: Array) -> Array:
@@ -96,7 +106,7 @@ def place_row(screen: Screen, row: int, p_MC: Vec3, q_MC: Quat) -> None:
 
 @kernel
 def photograph(screen: Screen, p_MC: Vec3, q_MC: Quat, triangles: Array) -> None:
-    """Draw from one pose, over nothing, and give samples to every patch that sees something."""
+    """Draw from one pose, over nothing."""
     rows, columns = screen.whole.shape
     for row in range(rows + 1):
         place_row(screen, row, p_MC, q_MC)
@@ -105,10 +115,6 @@ def photograph(screen: Screen, p_MC: Vec3, q_MC: Quat, triangles: Array) -> None
             screen.whole[row, column] = NOTHING
             store(screen.nearness, row, column, lanes(0.0, 0.0, 0.0, 0.0))
     draw(screen, triangles)
-    for row in range(rows):
-        for column in range(columns):
-            if screen.whole[row, column] >= 0.0:
-                _give_samples(screen, row, column)
 
 
 @kernel
@@ -192,89 +198,66 @@ def _at(screen: Screen, row: int, column: int) -> Lanes:
 
 
 @inner
-def across_patch(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """From values at the top corners and the bottom ones: that at the first pixel, and the steps across and down."""
-    across, down = (b - a + d - c) * (0.5 / PATCH), (c - a + d - b) * (0.5 / PATCH)
-    return (a + b + c + d) * 0.25 - (across + down) * ((PATCH - 1) / 2.0), across, down
-
-
-@inner
-def over_patch(grid: Array, row: int, column: int) -> tuple[Lanes, Lanes, Lanes]:
-    """`across_patch`, from a grid of corners."""
-    return across_patch(
-        get(grid, row, column), get(grid, row, column + 1), get(grid, row + 1, column), get(grid, row + 1, column + 1)
-    )
-
-
-@inner
-def at_pixel(ramp: tuple[Lanes, Lanes, Lanes], down: float, across: float) -> Lanes:
-    """`ramp` is that of `across_patch`."""
-    return ramp[0] + ramp[2] * down + ramp[1] * across
-
-
-@inner
 def _draw_patch(screen: Screen, row: int, column: int, number: float) -> None:
     a, b = _at(screen, row, column), _at(screen, row, column + 1)
     c, d = _at(screen, row + 1, column), _at(screen, row + 1, column + 1)
     if not least(larger(larger(a, b), larger(c, d))) >= 0.0:
         return
     if screen.whole[row, column] != MIXED:
-        near, known = lanes(a[3], b[3], c[3], d[3]), get(screen.nearness, row, column)
-        if least(known - near) >= 0.0:
+        corners, before = lanes(a[3], b[3], c[3], d[3]), get(screen.nearness, row, column)
+        if least(before - corners) >= 0.0:
             return
-        if least(smaller(smaller(smaller(a, b), smaller(c, d)), near - known)) >= 0.0:
+        if least(smaller(smaller(smaller(a, b), smaller(c, d)), corners - before)) >= 0.0:
             screen.whole[row, column] = number
-            store(screen.nearness, row, column, near)
+            store(screen.nearness, row, column, corners)
             return
-        _give_samples(screen, row, column)
-    first, across, down = across_patch(a, b, c, d)
-    patch = row * screen.whole.shape[1] + column
-    for pixel in range(PATCH * PATCH):
-        u, v = get(screen.offsets, 0, 0) + pixel % PATCH, get(screen.offsets, 0, 1) + pixel // PATCH
-        inside = smaller(u * across[0] + v * down[0] + first[0], u * across[1] + v * down[1] + first[1])
-        inside = smaller(inside, u * across[2] + v * down[2] + first[2])
-        near = where_over(0.0, inside, 0.0, u * across[3] + v * down[3] + first[3])
-        known, numbers = get(screen.samples, patch, 2 * pixel), get(screen.samples, patch, 2 * pixel + 1)
-        store(screen.samples, patch, 2 * pixel, larger(near, known))
-        store(screen.samples, patch, 2 * pixel + 1, where_over(near, known, number, numbers))
+    (known, numbers), ramps = samples_of(screen, row, column), ramp(a, b, c, d)
+    inside = smaller(smaller(_sampled(screen, ramps, 0), _sampled(screen, ramps, 1)), _sampled(screen, ramps, 2))
+    near = where_over(0.0, inside, 0.0, _sampled(screen, ramps, 3))
+    if greatest(near - known) > 0.0:
+        patch, screen.whole[row, column] = row * screen.whole.shape[1] + column, MIXED
+        store(screen.samples, patch, 0, larger(near, known))
+        store(screen.samples, patch, _NUMBERS, where_over(near, known, number, numbers))
 
 
 @inner
-def _give_samples(screen: Screen, row: int, column: int) -> None:
-    near, one = get(screen.nearness, row, column), lanes(1.0, 1.0, 1.0, 1.0)
-    first, across, down = across_patch(one * near[0], one * near[1], one * near[2], one * near[3])
-    patch, numbers = row * screen.whole.shape[1] + column, one * screen.whole[row, column]
-    for pixel in range(PATCH * PATCH):
-        u, v = get(screen.offsets, 0, 0) + pixel % PATCH, get(screen.offsets, 0, 1) + pixel // PATCH
-        store(screen.samples, patch, 2 * pixel, larger(first + u * across + v * down, 0.0))
-        store(screen.samples, patch, 2 * pixel + 1, numbers)
-    screen.whole[row, column] = MIXED
+def _sampled(screen: Screen, ramps: tuple[Lanes, Lanes, Lanes], which: int) -> Lanes:
+    """One of the four numbers of a `ramp`, at every sample of a patch."""
+    return ramps[0][which] + (get(screen.offsets, 0, 0) * ramps[1][which] + get(screen.offsets, 0, 1) * ramps[2][which])
 
 
 @inner
-def samples_at(screen: Screen, v: int, u: int) -> tuple[Lanes, Lanes]:
-    """A pixel's four samples: their nearness and their triangles."""
-    row, column = v >> 2, u >> 2
+def samples_of(screen: Screen, row: int, column: int) -> tuple[Lanes, Lanes]:
+    """A patch's samples: their nearness and their triangles."""
     if screen.whole[row, column] == MIXED:
-        patch, pixel = row * screen.whole.shape[1] + column, (v & 3) * PATCH + (u & 3)
-        return get(screen.samples, patch, 2 * pixel), get(screen.samples, patch, 2 * pixel + 1)
-    down, across, one = ((v & 3) + 0.5) / PATCH, ((u & 3) + 0.5) / PATCH, lanes(1.0, 1.0, 1.0, 1.0)
-    return one * total(get(screen.nearness, row, column) * corner_weights(down, across)), one * screen.whole[
-        row, column
-    ]
+        patch = row * screen.whole.shape[1] + column
+        return get_run(screen.samples, patch, 0), get_run(screen.samples, patch, _NUMBERS)
+    corners, one = get(screen.nearness, row, column), lanes(1.0, 1.0, 1.0, 1.0)
+    near = larger(
+        _sampled(screen, ramp(one * corners[0], one * corners[1], one * corners[2], one * corners[3]), 0), 0.0
+    )
+    return near, near * 0.0 + screen.whole[row, column]
 
 
 @inner
-def corner_weights(down: float, across: float) -> Lanes:
-    return lanes(1.0 - down, 1.0 - down, down, down) * lanes(1.0 - across, across, 1.0 - across, across)
+def nearest_of(screen: Screen, row: int, column: int) -> Lanes:
+    """For each pixel of a patch: its nearest sample's triangle and nearness, and the share of it that triangles fill."""
+    near, numbers = samples_of(screen, row, column)
+    nearest = larger(larger(near[0], near[1]), larger(near[2], near[3]))
+    theirs = where_over(nearest, near, NOTHING, numbers)
+    number = larger(larger(theirs[0], theirs[1]), larger(theirs[2], theirs[3]))
+    return lanes(number, nearest, total(where_over(numbers, NOTHING, 0.25, 0.0)), 0.0)
 
 
 @kernel
-def read_out(screen: Screen, seen: Array) -> None:
-    """For each pixel: its nearest sample's triangle and nearness, and the share of its samples that see a triangle."""
-    for v in range(seen.shape[0]):
-        for u in range(seen.shape[1]):
-            near, numbers = samples_at(screen, v, u)
-            seen[v, u, 1] = nearest = -least(0.0 - near)
-            seen[v, u, 0] = -least(where_over(nearest, near, -NOTHING, 0.0 - numbers))
-            seen[v, u, 2] = total(where_over(numbers, NOTHING, 0.25, 0.0))
+def read_out(screen: Screen, by_sample: bool, picture: Array) -> None:
+    """Fill a grid with each pixel's `nearest_of`, or else with the nearness of its four samples."""
+    for row in range(screen.whole.shape[0]):
+        for column in range(screen.whole.shape[1]):
+            seen = samples_of(screen, row, column)[0] if by_sample else nearest_of(screen, row, column)
+            store_patch(picture, PATCH * row, PATCH * column, seen)
+
+
+def new_picture(screen: Screen) -> Array:
+    """A grid for its pixels. It has a row and a column to spare, for interpolation."""
+    return new_grid(PATCH * screen.whole.shape[0] + 1, PATCH * screen.whole.shape[1] + 1)

@@ -6,11 +6,27 @@ from statistics import NormalDist
 
 import numpy as np
 
-from sensors.cameras.field.lanes import Grid, Lanes, clamped, grid_of, lanes, mix, new_grid, tiled, widened
+from sensors.cameras.field.lanes import (
+    Grid,
+    Lanes,
+    dot3,
+    grid_of,
+    lanes,
+    larger,
+    least,
+    mix,
+    new_grid,
+    root,
+    sampled,
+    saturated,
+    smoothed,
+    tiled,
+    widened,
+)
 from sensors.cameras.field.lights import fresnel
 from sensors.cameras.field.noise_tiles import pattern, spectrum, tile_of, wavenumbers, with_slopes
-from sensors.cameras.field.sky import Sky, transmission
-from sensors.cameras.field.waves import Surface, wave_at
+from sensors.cameras.field.sky import Sky, haze_colour, transmission
+from sensors.cameras.field.waves import Surface, waves_at
 from sensors.sensor import Scene
 from ship.hull_settings import Hull
 from ship.looks.model import waterline
@@ -18,7 +34,7 @@ from ship.looks.wash import wash, wash_area
 from simulator.frames import GRAVITY, heading_of
 from simulator.kernel import inner
 from simulator.state import Matrix, Struct
-from simulator.vectors import Array, Vec3, clamp, smoothstep, unit
+from simulator.vectors import Array, Vec3, clamp, unit
 
 _CELLS_M = np.array([0.012, 0.05, 0.21, 0.9, 3.7, 15.0])  # of each layer of ripples
 _SLOPE_SHARES = (0.5, 0.62, 0.5, 0.3, 0.25, 0.2)
@@ -84,78 +100,68 @@ def _wash(hull: Hull, speed_mps: float) -> Array:
 
 
 @inner
-def wash_at(water: Water, p_N: Vec3) -> Lanes:
-    offset = p_N - water.p_NW
-    along, across = water.forward, water.starboard
-    return clamped(
-        water.wash, offset.x * across.x + offset.y * across.y - 0.5, offset.x * along.x + offset.y * along.y - 0.5
+def _ripples_at(water: Water, layer: int, p_NC: Vec3, offsets_N: Lanes) -> Lanes:
+    """The camera's own part is taken in double precision, since it may be far from the origin."""
+    along, side = water.downwind * water.layers[layer, 0], len(water.ripples) - 1.0
+    rows = (p_NC.x * along.x + p_NC.y * along.y - water.layers[layer, 2]) / side
+    columns = (p_NC.y * along.x - p_NC.x * along.y) / side + 0.28 * layer
+    return tiled(
+        water.ripples,
+        offsets_N[0] * along.x + offsets_N[1] * along.y + (rows - math.floor(rows)) * side,
+        offsets_N[1] * along.x - offsets_N[0] * along.y + (columns - math.floor(columns)) * side,
     )
 
 
 @inner
-def glint_of(sky: Sky, toward_N: Vec3, sunlit: float) -> Lanes:
-    """The slopes of the facet that would mirror the sun, how brightly, and `sunlit`."""
-    halfway = unit(sky.sun_N - toward_N)
-    level = max(-halfway.z, 0.05)
-    mirrored = fresnel(-(halfway.x * toward_N.x + halfway.y * toward_N.y + halfway.z * toward_N.z))
-    strength = sky.glare * sunlit * mirrored / (8.0 * max(toward_N.z, 0.12) * max(level, 0.7) ** 4)
-    return lanes(-halfway.x / level, -halfway.y / level, strength, sunlit)
-
-
-@inner
-def finest_layer(water: Water, footprint: float) -> tuple[int, float]:
-    """The finest layer of ripples that a pixel of some width can show, and how much of it."""
-    layer = 0
-    while layer < len(water.layers) - 3 and water.layers[layer, 0] * footprint > 4.2:
+def _finest_layer(water: Water, footprints: Lanes) -> tuple[int, Lanes]:
+    """The finest layer of ripples that pixels of some widths can show, and how much of it."""
+    layer, finest = 0, least(footprints)
+    while layer < len(water.layers) - 3 and water.layers[layer, 0] * finest > 4.2:
         layer += 1
-    return layer, clamp(1.3 - 0.31 * water.layers[layer, 0] * footprint, 0.0, 1.0)
+    return layer, saturated(1.3 - 0.31 * water.layers[layer, 0] * footprints)
 
 
 @inner
-def _ripples_at(water: Water, layer: int, downwind: float, across: float) -> Lanes:
-    scale = water.layers[layer, 0]
-    return tiled(water.ripples, downwind * scale - water.layers[layer, 2], across * scale + 71.0 * layer)
+def _glitter(sky: Sky, toward_N: Lanes, slope_n: Lanes, slope_e: Lanes, spread: float) -> Lanes:
+    """The share of the sun that is mirrored, by facets too small to see whose slopes have a variance of `spread`."""
+    halfway = widened(sky.sun_N) - toward_N
+    level, length = larger(-halfway[2], 0.02), root(dot3(halfway, halfway))
+    off_n, off_e = slope_n + halfway[0] / level, slope_e + halfway[1] / level
+    hit = 1.0 / (1.0 + (off_n * off_n + off_e * off_e) * (0.125 / spread))
+    return (0.1 * sky.glare / spread) * (hit * hit) * (hit * hit) * fresnel(0.5 * length) / larger(toward_N[2], 0.15)
 
 
 @inner
 def sea_colour(
-    water: Water,
-    sky: Sky,
-    p_NC: Vec3,
-    sight: Lanes,
-    haze: Lanes,
-    glint: Lanes,
-    stirred: Lanes,
-    detail: tuple[int, float],
+    water: Water, sky: Sky, p_NC: Vec3, toward_N: Lanes, distances: Lanes, focal: float, sunlit: Lanes, spill: Lanes
 ) -> Lanes:
-    """`sight` is a ray and its `drop_to_sea`. The others are of `clear_sky`, `glint_of`, `wash_at` and `finest_layer`."""
-    descent, wind, (layer, shown) = max(sight[2], 1e-3), water.downwind, detail
-    distance = sight[3] / descent
-    north, east = p_NC.x + sight[0] * distance, p_NC.y + sight[1] * distance
-    downwind, across = north * wind.x + east * wind.y, east * wind.x - north * wind.y
-    fine, middle = _ripples_at(water, layer, downwind, across) * shown, _ripples_at(water, layer + 1, downwind, across)
-    broad, wave = _ripples_at(water, layer + 2, downwind, across), wave_at(water.surface, north, east)
+    """For a patch of rays. `sunlit` is the share of the sun that reaches the water, and `spill` any other light."""
+    offsets_N, descent, wind = toward_N * distances, larger(toward_N[2], 1e-3), water.downwind
+    layer, shown = _finest_layer(water, distances / (focal * root(descent)))
+    fine, middle = _ripples_at(water, layer, p_NC, offsets_N) * shown, _ripples_at(water, layer + 1, p_NC, offsets_N)
+    broad, waves = _ripples_at(water, layer + 2, p_NC, offsets_N), waves_at(water.surface, p_NC, offsets_N)
+    in_wash = offsets_N + widened(p_NC - water.p_NW)
+    stirred = sampled(water.wash, dot3(in_wash, widened(water.starboard)) - 0.5, dot3(in_wash, widened(water.forward)))
     ripples = fine * water.layers[layer, 1] + middle * water.layers[layer + 1, 1] + broad * water.layers[layer + 2, 1]
-    ripples *= water.slope * (1.0 - 0.35 * stirred[1])
-    slope_n = 1.4 * wave[1] + ripples[0] * wind.x - ripples[1] * wind.y
-    slope_e = 1.4 * wave[2] + ripples[0] * wind.y + ripples[1] * wind.x
+    ripples *= water.slope * (1.0 - 0.35 * stirred[1]) * (1.0 + 0.15 * broad[3])
+    slope_n = 1.4 * waves[1] + ripples[0] * wind.x - ripples[1] * wind.y
+    slope_e = 1.4 * waves[2] + ripples[0] * wind.y + ripples[1] * wind.x
 
     # Far off, the faces that lean toward the eye hide the others, so the sea is never seen at a glance.
-    facing = min(max(descent + slope_n * sight[0] + slope_e * sight[1], 0.0) * 0.88 + 0.12, 1.0)
-    low = 1.0 - clamp(2.0 * facing - descent - 0.12, 0.0, 1.0)
-    mirrored = mix(widened(sky.zenith), haze, 0.15 + 0.85 * (low * low) * (low * low))
-    sunward = max(-sky.sun_N.z - slope_n * sky.sun_N.x - slope_e * sky.sun_N.y, 0.0)
-    light = widened(sky.skylight) + widened(sky.sunlight) * (sunward * glint[3]) + stirred[3]
-    body = mix(lanes(0.002, 0.012, 0.026, 0.0), lanes(0.004, 0.03, 0.042, 0.0), clamp(0.3 + 0.15 * wave[3], 0.0, 1.0))
-    body = mix(body, lanes(0.04, 0.17, 0.2, 0.0), stirred[1] * (0.7 + 0.15 * middle[3]))
-    colour = mix(body * light, mirrored, fresnel(facing)) * (1.0 - stirred[2])
-    spread = water.slope**2 * (0.02 + 0.05 * layer)
-    miss = 1.0 / (1.0 + ((slope_n - glint[0]) ** 2 + (slope_e - glint[1]) ** 2) / (4.0 * spread))
-    colour += widened(sky.sunlight) * (glint[2] * miss * miss * miss / spread)
+    leaning = slope_n * toward_N[0] + slope_e * toward_N[1]
+    facing, haze = saturated(descent + leaning) * 0.88 + 0.12, haze_colour(sky, toward_N)
+    low = 1.0 - saturated(descent + 2.0 * leaning * facing + 0.1)
+    mirrored = mix(widened(sky.zenith), haze, 0.15 + 0.85 * low * low * (0.3 + 0.7 * low * low))
+    sunward = larger(-sky.sun_N.z - slope_n * sky.sun_N.x - slope_e * sky.sun_N.y, 0.0)
+    light = widened(sky.skylight) + widened(sky.sunlight) * (sunward * (0.3 + 0.7 * sunlit)) + spill
+    body = mix(lanes(0.002, 0.011, 0.026, 0.0), lanes(0.004, 0.028, 0.044, 0.0), saturated(0.3 + 0.15 * waves[3]))
+    body = mix(body * (1.0 + 1.2 * leaning), lanes(0.04, 0.17, 0.2, 0.0), stirred[1] * (0.7 + 0.15 * middle[3]))
+    colour = mix(body * light, mirrored, fresnel(facing * facing * 0.25 + facing * 0.7)) * (1.0 - stirred[2])
+    glitter = _glitter(sky, toward_N, slope_n, slope_e, water.slope**2 * (0.012 + 0.04 * layer))
+    colour += widened(sky.sunlight) * (glitter * sunlit * larger(1.0 + 0.7 * fine[3], 0.1))
 
-    breaking = 0.6 * wave[3] + 0.7 * broad[2] + 0.35 * middle[2] - water.breaking_level
-    amount = max(stirred[0] * (1.0 + 0.13 * broad[3]), 0.45 + 0.4 * breaking)
-    if amount > 0.05:
-        froth = 0.09 * fine[3] + 0.11 * middle[3] + 0.05 * broad[3]
-        colour = mix(colour, light * 0.5, smoothstep(2.0 * (amount + froth) - 0.75) * min(3.0 * amount - 0.15, 1.0))
-    return mix(haze, colour, transmission(sky.extinction * distance))
+    breaking = 0.6 * waves[3] + 0.7 * broad[2] + 0.35 * middle[2] - water.breaking_level
+    amount = larger(stirred[0] * (1.0 + 0.13 * broad[3]), 0.45 + 0.4 * breaking)
+    froth = 0.09 * fine[3] + 0.11 * middle[3] + 0.05 * broad[3]
+    foam = smoothed(1.7 * (amount + froth) - 0.6) * saturated(3.0 * amount - 0.15)
+    return mix(haze, mix(colour, light * 0.55, foam), transmission(sky.extinction * distances))

@@ -4,20 +4,43 @@ import math
 
 import numpy as np
 
-from sensors.cameras.field.lanes import total, where_over
-from sensors.cameras.field.raster import Screen, corner_weights, in_camera, photograph, samples_at
+from sensors.cameras.field.lanes import (
+    Grid,
+    Lanes,
+    cell_of,
+    dot3,
+    greatest,
+    least,
+    mix,
+    picked,
+    root,
+    rows_in_patch,
+    smaller,
+    total,
+    turned,
+    where_over,
+    widened,
+)
+from sensors.cameras.field.raster import (
+    Screen,
+    new_picture,
+    photograph,
+    read_out,
+)
 from sensors.cameras.lens import Lens
 from sensors.cameras.settings import CameraSettings
 from simulator.frames import from_heading, from_rotvec, rotate_back
-from simulator.kernel import inner
+from simulator.kernel import formula, inner, kernel
 from simulator.state import Struct
-from simulator.vectors import Array, Vec3, X, Z, cross, dot, norm, unit
+from simulator.vectors import Array, Mat3, Vec3, X, Z, cross, dot, norm, unit, vec
 
-_FAR = 100.0  # times the picture's half length
+_FAR = 50.0  # times the picture's half length
 
 
 class SunView(Struct):
     screen: Screen
+    picture: Grid
+    """That of `read_out`."""
     middle: Vec3
     """Of what it shows."""
     distance: float
@@ -32,38 +55,54 @@ class SunView(Struct):
         length, width = (2.1 * np.linalg.norm(each, axis=1).max() for each in (offsets, offsets[:, 1:]))
         size = (pixels, max(math.ceil(pixels * width / length), 32))
         lens = Lens(CameraSettings(size_px=size, focal_px=_FAR * pixels / 2.0, distortion=(0.0,) * 4))
-        super().__init__(screen=Screen(lens), middle=middle, distance=_FAR * length / 2.0, texel=length / pixels)
+        screen = Screen(lens)
+        super().__init__(
+            screen=screen,
+            picture=new_picture(screen),
+            middle=middle,
+            distance=_FAR * length / 2.0,
+            texel=length / pixels,
+        )
 
-    def take(self, triangles: Array, sun_M: Vec3) -> None:
+    def take(self, triangles: Array, sun_M: Vec3, by_sample: bool) -> None:
         axis = cross(Z, -sun_M)
         q_MC = from_rotvec((unit(axis) if norm(axis) > 1e-9 else X) * math.atan2(norm(axis), dot(Z, -sun_M)))
         along_C = rotate_back(q_MC, X)
         q_MC *= from_heading(math.atan2(along_C.y, along_C.x))
         photograph(self.screen, self.middle + sun_M * self.distance, q_MC, triangles)
+        read_out(self.screen, by_sample, self.picture)
 
 
 @inner
-def place_in(view: SunView, p_M: Vec3) -> Vec3:
-    """A point's column and row in the picture, and its distance from where that was taken."""
-    p_C, lens = in_camera(view.screen, 0, p_M), view.screen.lens
-    scale = lens.focal / p_C.z
-    return Vec3(lens.centre_u + p_C.x * scale, lens.centre_v + p_C.y * scale, norm(p_C))
+def place_in(view: SunView, p_M: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Some points' rows and columns in the picture, and their nearness to where that was taken."""
+    pose, lens = view.screen.poses[0], view.screen.lens
+    p_C = turned(Mat3(vec(pose, 3), vec(pose, 6), vec(pose, 9)), p_M - widened(vec(pose, 0)))
+    scale = lens.focal / p_C[2]
+    return lens.centre_v + p_C[1] * scale, lens.centre_u + p_C[0] * scale, 1.0 / root(dot3(p_C, p_C))
+
+
+@formula
+def unshaded(view: SunView, p_M: Lanes) -> Lanes:
+    """The share of the sun that each of a patch of points sees. They must stand a little clear of any surface."""
+    rows, columns, near = place_in(view, p_M)
+    places, down, across = cell_of(view.picture, rows, columns)
+    if (
+        greatest(
+            smaller(smaller(rows, view.screen.lens.height - rows), smaller(columns, view.screen.lens.width - columns))
+        )
+        < 0.0
+    ):
+        return near * 0.0 + 1.0
+    top = mix(_is_lit(view, places, 0, 0, near), _is_lit(view, places, 0, 1, near), across)
+    return mix(top, mix(_is_lit(view, places, 1, 0, near), _is_lit(view, places, 1, 1, near), across), down)
 
 
 @inner
-def is_inside(view: SunView, at: Vec3) -> bool:
-    return 0.0 < at.x < view.screen.lens.width - 1.0 and 0.0 < at.y < view.screen.lens.height - 1.0
+def _is_lit(view: SunView, places: Lanes, down: int, across: int, near: Lanes) -> Lanes:
+    return total(where_over(picked(view.picture, places, down, across), near, 0.0, 0.25))
 
 
-@inner
-def unshaded(view: SunView, p_M: Vec3) -> float:
-    """The share of the sun that a point sees. It must stand a little clear of any surface."""
-    at = place_in(view, p_M)
-    if not is_inside(view, at):
-        return 1.0
-    u, v, near = int(at.x), int(at.y), 1.0 / at.z
-    weights = corner_weights(at.y - v, at.x - u) * 0.25
-    lit = where_over(samples_at(view.screen, v, u)[0], near, 0.0, weights[0])
-    for corner in range(1, 4):
-        lit += where_over(samples_at(view.screen, v + (corner >> 1), u + (corner & 1))[0], near, 0.0, weights[corner])
-    return total(lit)
+@kernel
+def sunlit_at(view: SunView, p_M: Vec3) -> float:
+    return least(unshaded(view, widened(p_M) + 0.0 * rows_in_patch()))

@@ -5,6 +5,7 @@ and the ship keep their velocities and rates of turn, and the camera trembles on
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Shutter(Struct):
 
 
 @formula
-def row_time(shutter: Shutter, v: float) -> float:
+def row_time(shutter: Shutter, v: Any) -> Any:
     return shutter.readout * (v / (shutter.lens.height - 1) - 0.5)
 
 

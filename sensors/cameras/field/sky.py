@@ -5,14 +5,24 @@ from functools import cache
 
 import numpy as np
 
-from sensors.cameras.field.lanes import Grid, Lanes, mix, tiled, widened
+from sensors.cameras.field.lanes import (
+    Grid,
+    Lanes,
+    dot3,
+    larger,
+    mix,
+    saturated,
+    smoothed,
+    tiled,
+    widened,
+)
 from sensors.cameras.field.noise_tiles import pattern, spectrum, tile_of, with_slopes
 from sensors.sensor import Scene
 from simulator.frames import bearing
 from simulator.kernel import inner
 from simulator.state import Struct
 from simulator.streams import generator
-from simulator.vectors import Array, Vec3, Z, clamp, dot, smoothstep
+from simulator.vectors import Array, Vec3, Z, clamp, smoothstep
 
 _ELEVATIONS = (-12.0, -6.0, 0.0, 5.0, 20.0, 60.0)
 _LOG_DAYLIGHT = (-3.5, -2.6, -1.0, -0.55, -0.15, 0.0)  # the night's is that of a bright moon, and then some
@@ -56,7 +66,7 @@ class Sky(Struct):
             for colours, dull in ((_ZENITHS, 1.1), (_HORIZONS, 1.0))
         )
         sunlight = 2.3 * beam * smoothstep(degrees + 0.5)
-        cloud_light = (1.0 - 0.25 * overcast) * (0.75 * horizon.mean() + 0.25 * horizon) + 0.22 * sunlight
+        cloud_light = (1.0 - 0.25 * overcast) * (0.75 * horizon.mean() + 0.25 * horizon) + 0.33 * sunlight
         afterglow = np.array([2.4, 0.95, 0.1]) * daylight * (1.0 - high) * (1.0 - overcast)
         super().__init__(
             sun_N=bearing(scene.sun.azimuth_deg) * math.cos(math.radians(degrees)) - Z * rise,
@@ -83,33 +93,46 @@ def _clouds() -> Array:
 
 
 @inner
-def transmission(depth: float) -> float:
+def transmission(depth: Lanes) -> Lanes:
     """Within 0.01 of exp(−depth), and quicker."""
     share = 1.0 / (1.0 + depth * (0.25 + depth * (0.03125 + depth * 0.003)))
     return (share * share) * (share * share)
 
 
 @inner
-def clear_sky(sky: Sky, toward_N: Vec3) -> Lanes:
-    """Without clouds or the sun's disc. Below the horizon, it is the colour of the haze."""
-    up = max(-toward_N.z, 0.0)
-    low, sunward = (1.0 - up) ** 2, 0.5 + 0.5 * dot(toward_N, sky.sun_N)
-    low, sunward = low * low, (sunward * sunward) ** 2
-    haze = 1.0 - (1.0 - low * (0.55 + 0.45 * low)) * transmission(150.0 * sky.extinction / (up + 0.05))
-    colour = mix(widened(sky.zenith), widened(sky.horizon), haze) + widened(sky.afterglow) * (low * low * sunward)
-    return colour + widened(sky.sunlight) * (0.03 * sunward + 0.012 / (1.04 - sunward))
+def _sunward(sky: Sky, toward_N: Lanes) -> Lanes:
+    """1 at the sun, and little on the far side of the sky."""
+    share = 0.5 + 0.5 * dot3(toward_N, widened(sky.sun_N))
+    return (share * share) * (share * share)
 
 
 @inner
-def sky_colour(sky: Sky, toward: Lanes, clear: Lanes) -> Lanes:
-    """`clear` is that of `clear_sky`."""
-    up, sun_N = max(-toward[2], 0.0), sky.sun_N
-    reach, apart = _CLOUD_CELLS / (up + 0.1), toward - widened(sun_N)
-    north, east = toward[0] * reach + sky.cloud_at.x, toward[1] * reach + sky.cloud_at.y
+def _aureole(sky: Sky, sunward: Lanes) -> Lanes:
+    return widened(sky.sunlight) * (0.03 * sunward + 0.012 / (1.04 - sunward))
+
+
+@inner
+def haze_colour(sky: Sky, toward_N: Lanes) -> Lanes:
+    """That of the air over the sea, and so of the horizon."""
+    sunward = _sunward(sky, toward_N)
+    return widened(sky.horizon) + widened(sky.afterglow) * sunward + _aureole(sky, sunward)
+
+
+@inner
+def sky_colour(sky: Sky, toward_N: Lanes) -> Lanes:
+    up, sunward, sunlight = larger(-toward_N[2], 0.0), _sunward(sky, toward_N), widened(sky.sunlight)
+    low, overhead = (
+        (1.0 - up) * (1.0 - up) * (1.0 - up) * (1.0 - up),
+        transmission(100.0 * sky.extinction / (up + 0.03)),
+    )
+    clear = mix(widened(sky.horizon), widened(sky.zenith), (1.0 - low * (0.55 + 0.45 * low)) * overhead)
+    clear += widened(sky.afterglow) * (low * low * sunward) + _aureole(sky, sunward)
+    reach, apart = _CLOUD_CELLS / (up + 0.1), toward_N - widened(sky.sun_N)
+    north, east = toward_N[0] * reach + sky.cloud_at.x, toward_N[1] * reach + sky.cloud_at.y
     cloud, wisps = tiled(sky.clouds, north, east), tiled(sky.clouds, 3.3 * east, 3.3 * north)
-    thickness = cloud[2] + 0.17 * cloud[3] + (0.2 * wisps[2] + 0.09 * wisps[3]) * min(4.0 * up, 1.0) - sky.cloud_level
-    cover = smoothstep(1.5 * thickness) * min(9.0 * up, 1.0) * transmission(300.0 * sky.extinction / (up + 0.05))
-    off_sun = apart[0] ** 2 + apart[1] ** 2 + apart[2] ** 2
-    shade = 0.35 + 0.7 / (1.0 + 0.5 * max(thickness, 0.0)) - 0.06 * (cloud[0] * toward[0] + cloud[1] * toward[1])
-    lit = widened(sky.cloud_light) * shade + widened(sky.sunlight) * (0.03 / ((off_sun + 0.04) * (1.0 + thickness**2)))
-    return mix(clear, lit, cover) + widened(sky.sunlight) * (sky.glare * 1e-5 / (off_sun + 1.5e-4) ** 2)
+    ragged = 0.15 * cloud[3] + (0.18 * wisps[2] + 0.07 * wisps[3]) * saturated(4.0 * up)
+    thickness, off_sun = larger(cloud[2] + ragged - sky.cloud_level, 0.0), dot3(apart, apart)
+    cover = smoothed(0.9 * thickness) * saturated(9.0 * up) * overhead * overhead
+    shade = 0.3 + 0.85 / (1.0 + 0.45 * thickness) + 0.07 * (cloud[0] * toward_N[0] + cloud[1] * toward_N[1])
+    lit = widened(sky.cloud_light) * shade + sunlight * (0.05 / ((off_sun + 0.04) * (1.0 + thickness * thickness)))
+    return mix(clear, lit, cover) + sunlight * (sky.glare * 1e-5 / ((off_sun + 1.5e-4) * (off_sun + 1.5e-4)))

@@ -2,8 +2,18 @@
 
 import math
 
-from sensors.cameras.field.lanes import get, in_cell, narrowed, store
-from sensors.cameras.field.raster import PATCH, samples_at
+from sensors.cameras.field.lanes import (
+    PATCH,
+    get,
+    get_patch,
+    greatest,
+    mix,
+    narrowed,
+    store_patch,
+)
+from sensors.cameras.field.raster import (
+    samples_of,
+)
 from sensors.cameras.field.shutter import in_world, over_deck
 from sensors.cameras.field.viewpoint import Viewpoint
 from sensors.cameras.lens import project
@@ -47,10 +57,10 @@ def _path(
 ) -> tuple[float, float, float]:
     """Across, down, and its length."""
     screen = view.screen
-    near, numbers = samples_at(screen, PATCH * row + 2, PATCH * column + 2)
-    turn, shift = ship if numbers[0] >= 0.0 else world
+    near, numbers = samples_of(screen, row, column)
+    turn, shift = ship if greatest(numbers) >= 0.0 else world
     toward_C = narrowed(get(screen.rays, row, column))
-    u, v = project(screen.lens, apply(turn, toward_C) + shift * max(near[0], 0.0))
+    u, v = project(screen.lens, apply(turn, toward_C) + shift * greatest(near))
     across, down = u - (PATCH * column - 0.5), v - (PATCH * row - 0.5)
     length = math.sqrt(across * across + down * down)
     return (across, down, length) if length < screen.lens.width else (0.0, 0.0, 0.0)
@@ -59,12 +69,13 @@ def _path(
 @inner
 def _smear_patch(image: Array, top: int, left: int, across: float, down: float, length: float, smeared: Array) -> None:
     taps = 1 if length < _SHARP_PX else min(int(length / _TAP_PX) + 2, _MOST_TAPS)
-    last_row, last_column = image.shape[0] - PATCH - 1e-3, image.shape[1] // 2 - PATCH - 1e-3
-    for tap in range(taps):
+    last_row, last_column = image.shape[0] - PATCH - 1.001, image.shape[1] // 2 - PATCH - 1.001
+    light = get_patch(image, top, left)
+    for tap in range(taps if taps > 1 else 0):
         along = (tap + 0.5) / taps - 0.5
         row, column = min(max(top + down * along, 0.0), last_row), min(max(left + across * along, 0.0), last_column)
         i, j = int(row), int(column)
-        for v in range(PATCH):
-            for u in range(PATCH):
-                share = in_cell(image, i + v, j + u, row - i, column - j) * (1.0 / taps)
-                store(smeared, top + v, left + u, get(smeared, top + v, left + u) + share if tap else share)
+        upper = mix(get_patch(image, i, j), get_patch(image, i, j + 1), column - j)
+        lower = mix(get_patch(image, i + 1, j), get_patch(image, i + 1, j + 1), column - j)
+        light = mix(light, mix(upper, lower, row - i), 1.0 / (tap + 1))
+    store_patch(smeared, top, left, light)

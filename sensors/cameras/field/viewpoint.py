@@ -2,14 +2,29 @@
 
 import numpy as np
 
-from sensors.cameras.field.lanes import Grid, get, lanes, narrowed, new_grid, store, widened
-from sensors.cameras.field.raster import NOTHING, PATCH, Screen, draw, place_row
+from sensors.cameras.field.lanes import (
+    PATCH,
+    Grid,
+    get,
+    get_patch,
+    lanes,
+    store,
+    store_patch,
+    turned,
+)
+from sensors.cameras.field.raster import (
+    NOTHING,
+    Screen,
+    corner_grid,
+    draw,
+    place_row,
+)
 from sensors.cameras.field.shutter import Shutter, in_world, over_deck, row_time
 from sensors.cameras.field.waves import Surface, drop_to_sea
 from simulator.frames import matrix
 from simulator.kernel import inner, kernel
 from simulator.state import Matrix, Struct
-from simulator.vectors import Array, apply, put
+from simulator.vectors import Array, put, vec
 
 
 class Viewpoint(Struct):
@@ -24,14 +39,14 @@ class Viewpoint(Struct):
 
     def __init__(self, shutter: Shutter, surface: Surface, smooth: bool) -> None:
         screen = Screen(shutter.lens, smooth)
-        rows, columns = (size + 1 for size in screen.whole.shape)
+        rows, columns = screen.whole.shape
         super().__init__(
             shutter=shutter,
             screen=screen,
             surface=surface,
-            eyes_N=np.zeros((rows, 3)),
-            sights_N=new_grid(rows, columns),
-            rays_D=new_grid(rows, columns),
+            eyes_N=np.zeros((rows + 1, 3)),
+            sights_N=corner_grid(rows, columns),
+            rays_D=corner_grid(rows, columns),
         )
 
     def look(self, triangles: Array) -> None:
@@ -49,11 +64,13 @@ def _meet_the_sea(view: Viewpoint) -> None:
         put(view.eyes_N[row], 0, p_NC)
         R_NC, R_DC = matrix(q_NC), matrix(q_DC)
         for column in range(columns + 1):
-            toward_C = narrowed(get(screen.rays, row, column))
-            toward_N = apply(R_NC, toward_C)
-            drop = drop_to_sea(view.surface, p_NC, toward_N)
-            store(view.sights_N, row, column, lanes(toward_N.x, toward_N.y, toward_N.z, drop))
-            store(view.rays_D, row, column, widened(apply(R_DC, toward_C)))
+            store(view.sights_N, row, column, turned(R_NC, get(screen.rays, row, column)))
+            store(view.rays_D, row, column, turned(R_DC, get(screen.rays, row, column)))
+    for row in range(0, rows + 1, PATCH):
+        for column in range(0, columns + 1, PATCH):
+            toward_N = get_patch(view.sights_N, row, column)
+            drops = drop_to_sea(view.surface, vec(view.eyes_N[row], 0), toward_N)
+            store_patch(view.sights_N, row, column, lanes(toward_N[0], toward_N[1], toward_N[2], drops))
     for row in range(rows):
         for column in range(columns):
             a, b = _nearness(view, row, column), _nearness(view, row, column + 1)

@@ -5,9 +5,23 @@ On a grid, a wave's phase is a sum of a row's and a column's. So the sum of all 
 
 import numpy as np
 
-from sensors.cameras.field.lanes import Grid, Lanes, in_cell, lanes, mix, new_grid, store
+from sensors.cameras.field.lanes import (
+    Grid,
+    Lanes,
+    greatest,
+    lanes,
+    larger,
+    least,
+    mix,
+    new_grid,
+    sampled,
+    saturated,
+    smaller,
+    store,
+    where_over,
+)
 from ship.sea import Sea
-from simulator.kernel import inner, kernel
+from simulator.kernel import formula, inner, kernel
 from simulator.state import Struct
 from simulator.vectors import Array, Vec3
 
@@ -76,44 +90,39 @@ def _differentiate(grid: WaveGrid, heights: Array) -> None:
 
 
 @inner
-def _place(grid: WaveGrid, north: float, east: float) -> tuple[float, float, float]:
-    """A point's row and column, and how much the grid counts there."""
-    row, column = (north - grid.north) * (1.0 / grid.cell), (east - grid.east) * (1.0 / grid.cell)
-    inside = min(min(row, _CELLS - 1.0 - row), min(column, _CELLS - 1.0 - column))
-    return row, column, min((inside - 1.0) * (1.0 / _FADING), 1.0)
+def _place(grid: WaveGrid, p_NC: Vec3, offsets_N: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Some points' rows and columns, and how much the grid counts there."""
+    at = (offsets_N + lanes(p_NC.x - grid.north, p_NC.y - grid.east, 0.0, 0.0)) * (1.0 / grid.cell)
+    inside = smaller(at, _CELLS - 1.0 - at)
+    return at[0], at[1], saturated((smaller(inside[0], inside[1]) - 1.0) * (1.0 / _FADING))
+
+
+@formula
+def waves_at(surface: Surface, p_NC: Vec3, offsets_N: Lanes) -> Lanes:
+    """As in `WaveGrid.cells`, at a patch of offsets from a point."""
+    waves, (rows, columns, fine) = offsets_N * 0.0, _place(surface.fine, p_NC, offsets_N)
+    if least(fine) < 1.0:
+        far_rows, far_columns, coarse = _place(surface.coarse, p_NC, offsets_N)
+        waves = sampled(surface.coarse.cells, far_rows, far_columns) * coarse
+    return mix(waves, sampled(surface.fine.cells, rows, columns), fine) if greatest(fine) > 0.0 else waves
 
 
 @inner
-def wave_at(surface: Surface, north: float, east: float) -> Lanes:
-    """As in `WaveGrid.cells`."""
-    wave, (row, column, fine) = lanes(0.0, 0.0, 0.0, 0.0), _place(surface.fine, north, east)
-    if fine < 1.0:
-        i, j, coarse = _place(surface.coarse, north, east)
-        if coarse > 0.0:
-            wave = in_cell(surface.coarse.cells, int(i), int(j), i - int(i), j - int(j)) * coarse
-    if fine > 0.0:
-        down, across = row - int(row), column - int(column)
-        wave = mix(wave, in_cell(surface.fine.cells, int(row), int(column), down, across), fine)
-    return wave
-
-
-@inner
-def drop_to_sea(surface: Surface, p_NC: Vec3, toward_N: Vec3) -> float:
-    """How far a ray has come down where it first meets the water."""
+def drop_to_sea(surface: Surface, p_NC: Vec3, toward_N: Lanes) -> Lanes:
+    """How far each of a patch of rays has come down where it first meets the water."""
     height, highest = max(-p_NC.z, 0.05), 1.01 * max(surface.fine.highest, surface.coarse.highest)
-    if highest < 1e-3 or toward_N.z * _COARSE_M * _CELLS < height:
-        return height
-    run_N, start = toward_N / toward_N.z, max(height - highest, 0.0)
+    runs_N, zero = toward_N / larger(toward_N[2], 1e-3), toward_N[2] * 0.0
+    if highest < 1e-3 or greatest(toward_N[2]) * _COARSE_M * _CELLS < height:
+        return zero + height
+    start = max(height - highest, 0.0)
     span = height + highest - start
-    strides = min(int(span * (abs(run_N.x) + abs(run_N.y)) / _STRIDE_M) + 1, _MOST_STRIDES)
-    over, under, clear, sunk, drop = start, start + span, 0.0, 0.0, start
-    for stride in range(strides + 3):  # Stride until it is under water, and then close in by false position.
-        gap = height - drop - wave_at(surface, p_NC.x + run_N.x * drop, p_NC.y + run_N.y * drop)[0]
-        if abs(gap) < 0.02:
-            return max(drop + gap, 0.05)
-        if gap > 0.0:
-            over, clear = drop, gap
-        else:
-            under, sunk = drop, gap
-        drop = over + (under - over) * clear / (clear - sunk) if sunk < 0.0 else over + span / strides
-    return max(drop, 0.05)
+    strides = int(min(span * greatest(abs(runs_N[0]) + abs(runs_N[1])) / _STRIDE_M + 1.0, _MOST_STRIDES))
+    over, under, drop, clear, sunk = zero + start, zero, zero + start, zero, zero
+    for _ in range(strides + 3):  # Stride until it is under water, and then close in by false position.
+        gap = height - drop - waves_at(surface, p_NC, runs_N * drop)[0]
+        over, clear = where_over(gap, 0.0, drop, over), where_over(gap, 0.0, gap, clear)
+        under, sunk = where_over(gap, 0.0, under, drop), where_over(gap, 0.0, sunk, gap - 1e-6)
+        drop = where_over(0.0, sunk, over + (under - over) * clear / (clear - sunk), over + span / strides)
+        if greatest(abs(gap)) < 0.02 and greatest(sunk) < 0.0:
+            break
+    return larger(drop, 0.05)
