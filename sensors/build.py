@@ -63,6 +63,7 @@ class ShipBuild:
             squares=tuple(side * larger for side in sheet.squares),
             reflectors=tuple(surveyed("disc", *each) for each in enumerate(sheet.reflectors, 1)),
             lamps=(surveyed("lamp", 1, sheet.lamps[0]), surveyed("lamp", 2, sheet.lamps[1])),
+            board=sheet.board and sheet.board.scaled(larger),
         )
         antenna_D = Vec3(*hull.gnss_antenna_m) + draws.vector("ship", "ship_antenna_m")
         return cls(beacons_D + np.array(errors), layout, antenna_D, draws.one("ship", "ship_clock_s"))

@@ -269,6 +269,8 @@ class Corners(Tabular):
     """
 
     COLUMNS = ("eye", "square", "u", "v", "sigma")
+    UNSEEN_PX = 1000.0
+    """The `sigma` of a corner that is hidden or out of the frame, and whose place is only a guess, is at least this."""
 
     TOPIC = table_topic("corners", COLUMNS)
 

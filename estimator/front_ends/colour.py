@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from estimator.front_ends.broken_squares import BrokenCornerFinder
 from estimator.front_ends.lamps import find_lamps
 from estimator.front_ends.optics import optics_of
 from estimator.front_ends.square_pose import PatternSolver
@@ -15,7 +16,12 @@ from sensors.readings import Corners, Image, Lamps, Reading, RightImage
 class ColourFrontEnd:
     def __init__(self, sensor: str, calibration: Calibration) -> None:
         camera = getattr(calibration.sensors, sensor)
-        self._finders = [CornerFinder(optics_of(each.sheet), eye) for eye, each in enumerate(members(camera))]
+        self._finders = [
+            BrokenCornerFinder(optics, eye, camera.readout_s)
+            if camera.renderer == "field"
+            else CornerFinder(optics, eye)
+            for eye, optics in enumerate(optics_of(each.sheet) for each in members(camera))
+        ]
         self._solver = PatternSolver(camera, calibration.hull.layout, calibration.tolerances)
         self._left: Corners | None = None
 

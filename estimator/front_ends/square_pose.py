@@ -12,6 +12,7 @@ import numpy as np
 
 from estimator.estimate import Sighting
 from estimator.front_ends.optics import NO_TURN, Optics, optics_of
+from estimator.front_ends.squares import CLOCKWISE
 from estimator.front_ends.tolerances import by_lens, lens_misfit_px
 from estimator.maths.rotations import cross_matrix, rotation_matrix, swing
 from sensors.cameras.lens import members
@@ -22,7 +23,6 @@ from simulator.frames import from_heading, from_rotvec, heading_of, inverse
 from simulator.realism import ErrorSizes
 from simulator.vectors import ZERO, Array, Quat, Vec3
 
-_CLOCKWISE = np.array([[1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0], [-1.0, -1.0, 0.0]]) / 2.0
 _STEPS = 2
 _WORST_MISFIT = 25.0  # mean square, in variances
 _DISTRUST = 10.0
@@ -57,9 +57,10 @@ class PatternSolver:
         if not len(corners.rows):
             return None
         rows = _aligned(corners.rows)
+        points_D = self._sides[rows[:, 1].astype(int), None] * np.tile(CLOCKWISE, (len(rows) // 4, 1))
+        points_D, rows = (each[rows[:, 4] < Corners.UNSEEN_PX] for each in (points_D, rows))
         eyes, pixels, sigmas = rows[:, 0], np.ascontiguousarray(rows[:, 2:4]), rows[:, 4]
         sigmas = np.hypot(sigmas, self._right_px * eyes)
-        points_D = self._sides[rows[:, 1].astype(int), None] * np.tile(_CLOCKWISE, (len(rows) // 4, 1))
         first, eye = eyes == eyes[0], self._eyes[int(eyes[0])]
         # SQPnP refuses points that span under a degree or so, as they may through a long lens.
         method = cv2.SOLVEPNP_SQPNP if pixels[first].std(axis=0).min() > 0.01 * self._lens.focal else cv2.SOLVEPNP_IPPE

@@ -16,29 +16,28 @@ from simulator.vectors import Array, Vec3, cross, norm
 
 Grey = NDArray[np.uint8]
 
-_RATIOS = np.array(SQUARES[1::2]) / SQUARES[::2]
+CLOCKWISE = np.array([[1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0], [-1.0, -1.0, 0.0]]) / 2.0
+RATIOS = np.array(SQUARES[1::2]) / SQUARES[::2]
 _THRESHOLDS = (0.55, 0.3, 0.8)  # of the way from the image's dark to its light, tried in turn
 _LEAST_CONTRAST = 12.0
-_EVERY = 5  # rows and columns, of which one is sampled for those levels
+EVERY = 5  # rows and columns, of which one is sampled for those levels
 _NARROWEST_PX = 3.8  # of a band, for its two edges to stand apart
 _CORNER_PX = 3.0  # how far the blur of one edge reaches along the next
 _MOST_SAMPLES = 24
 _WORST_MISFIT_PX = 0.5
-_CLIPPED_PX = 0.3  # where glare takes white past the brightest level, it seems to spread by about this
+CLIPPED_PX = 0.3  # where glare takes white past the brightest level, it seems to spread by about this
 _ALIASING_PX = 0.008  # error that all the samples of an edge share
 
 
 class CornerFinder:
     def __init__(self, optics: Optics, eye: int) -> None:
-        self._optics, self._eye, self._lit = optics, eye, optics.lit(_EVERY).astype(np.uint8)
+        self._optics, self._eye, self._lit = optics, eye, optics.lit(EVERY).astype(np.uint8)
 
     def find(self, grey: Grey) -> Array:
         """The rows of `Corners`, for every white square that lies whole in the image."""
-        below = cv2.calcHist([grey[::_EVERY, ::_EVERY]], [0], self._lit, [256], [0, 256]).cumsum(dtype=int)
-        dark, light = below.searchsorted([below[-1] // 10, below[-1] - 1 - below[-1] // 2000], "right").tolist()
         found: dict[int, Array] = {}
-        for share in _THRESHOLDS if light - dark > _LEAST_CONTRAST else ():
-            for outer, inner in _hollow_quadrilaterals(grey, dark + share * (light - dark)):
+        for threshold in thresholds(grey, self._lit):
+            for outer, inner in _hollow_quadrilaterals(grey, threshold):
                 found |= self._measure(grey, outer, inner)
             if found:
                 break
@@ -48,14 +47,21 @@ class CornerFinder:
         """A band's rows by the number of its outer square, if it is one of the pattern's."""
         optics, eye = self._optics, self._eye
         sigmas = [_refine(optics.lens, grey, corners, rise) for corners, rise in ((outer, 1.0), (inner, -1.0))]
-        misfits = np.abs(math.sqrt(_area(optics.flattened(inner)) / _area(optics.flattened(outer))) / _RATIOS - 1.0)
+        misfits = np.abs(math.sqrt(_area(optics.flattened(inner)) / _area(optics.flattened(outer))) / RATIOS - 1.0)
         if not (math.isfinite(sum(sigmas)) and misfits.min() < 0.12):
             return {}
-        if _is_clipped(grey, outer):
-            sigmas = [math.hypot(sigma, _CLIPPED_PX) for sigma in sigmas]
+        if is_clipped(grey, outer):
+            sigmas = [math.hypot(sigma, CLIPPED_PX) for sigma in sigmas]
         square = 2 * int(misfits.argmin())
         labels = np.repeat([[eye, square, sigmas[0]], [eye, square + 1, sigmas[1]]], 4, axis=0)
         return {square: np.column_stack([labels[:, :2], np.vstack([outer, inner]), labels[:, 2]])}
+
+
+def thresholds(grey: Grey, lit: Grey) -> list[float]:
+    """Levels that may part the paint from the deck. `lit` is `Optics.lit(EVERY)`."""
+    below = cv2.calcHist([grey[::EVERY, ::EVERY]], [0], lit, [256], [0, 256]).cumsum(dtype=int)
+    dark, light = below.searchsorted([below[-1] // 10, below[-1] - 1 - below[-1] // 2000], "right").tolist()
+    return [dark + share * (light - dark) for share in _THRESHOLDS if light - dark > _LEAST_CONTRAST]
 
 
 def _hollow_quadrilaterals(grey: Grey, threshold: float) -> Iterator[tuple[Array, Array]]:
@@ -81,7 +87,7 @@ def _four_corners(contour: Array) -> Array | None:
     return np.array(corners[:: 1 if cv2.contourArea(corners, True) > 0.0 else -1, 0], np.float64, order="C")
 
 
-def _is_clipped(grey: Grey, corners: Array) -> bool:
+def is_clipped(grey: Grey, corners: Array) -> bool:
     (left, top), (right, bottom) = corners.min(axis=0).clip(0).astype(int), corners.max(axis=0).astype(int)
     return bool(grey[top:bottom, left:right].max(initial=0) == 255)
 
@@ -133,7 +139,7 @@ def _fit_edge(lens: Lens, grey: Grey, start: Vec3, end: Vec3, rise: float, reach
     n = sum_s = sum_ss = sum_e = sum_se = sum_ee = 0.0
     for i in range(count):
         u, v = project(lens, middle + along * (span * ((i + 0.5) / count - 0.5)))
-        u, v = _edge_near(grey, u, v, inward * rise, reach)
+        u, v = edge_near(grey, u, v, inward * rise, reach)
         if not math.isnan(u):
             offset = ray(lens, u, v) - middle
             s, e = offset.x * along.x + offset.y * along.y, offset.x * inward.x + offset.y * inward.y
@@ -152,7 +158,7 @@ def _fit_edge(lens: Lens, grey: Grey, start: Vec3, end: Vec3, rise: float, reach
 
 
 @formula
-def _edge_near(grey: Grey, u: float, v: float, lighter: Vec3, reach: int) -> tuple[float, float]:
+def edge_near(grey: Grey, u: float, v: float, lighter: Vec3, reach: int) -> tuple[float, float]:
     """The centroid of the gradient along the row or column through a point, whichever crosses the edge better."""
     if not (reach < u < grey.shape[1] - reach - 1 and reach < v < grey.shape[0] - reach - 1):
         return math.nan, math.nan

@@ -177,3 +177,23 @@ def pick(builder: Any, grid: Any, places: Any, row: Any, column: Any) -> Any:
     start, indices = _place(builder, grid, row, column, 4), builder.fptosi(places, _register(16, _INDEX))
     entries = (builder.gep(start, [builder.extract_element(indices, _INDEX(pixel))]) for pixel in range(16))
     return _by_plane(builder, join(builder, *(builder.load(entry, align=4) for entry in entries)))
+
+
+def interpolate(builder: Any, grid: Any, places: Any, down: Any, across: Any) -> Any:
+    """Two neighbours come in one load, and only the result is sorted into planes."""
+    zero, indices = cgutils.intp_t(0), builder.fptosi(places, _register(16, _INDEX))
+    starts, results = [_place(builder, grid, zero, zero, 4, rows_on) for rows_on in (0, 1)], []
+
+    def mix(a: Any, b: Any, shares: Any, pixels: range) -> Any:
+        shares = _shuffled(builder, shares, [pixel for pixel in pixels for _ in range(a.type.count // len(pixels))])
+        return builder.fadd(a, builder.fmul(builder.fsub(b, a), shares))
+
+    def pairs(start: Any, pixels: range) -> Any:
+        entries = (builder.gep(start, [builder.extract_element(indices, _INDEX(pixel))]) for pixel in pixels)
+        return join(builder, *(builder.load(builder.bitcast(e, _register(8).as_pointer()), align=4) for e in entries))
+
+    for pixels in (range(first, first + 4) for first in range(0, 16, 4)):
+        both = mix(pairs(starts[0], pixels), pairs(starts[1], pixels), down, pixels)
+        left, right = (_shuffled(builder, both, [i for i in range(32) if i // 4 % 2 == side]) for side in (0, 1))
+        results.append(mix(left, right, across, pixels))
+    return _by_plane(builder, join(builder, *results))

@@ -197,12 +197,16 @@ def cell_of(grid: Array, rows: Lanes, columns: Lanes) -> tuple[Lanes, Lanes, Lan
     return floor(rows) * (grid.shape[1] // 2) + floor(columns), rows - floor(rows), columns - floor(columns)
 
 
+@native("GLLL", code.PATCH, code.interpolate)
+def _interpolated(grid: Array, places: Lanes, down: Lanes, across: Lanes) -> Lanes:
+    top = mix(picked(grid, places, 0, 0), picked(grid, places, 0, 1), across)
+    return mix(top, mix(picked(grid, places, 1, 0), picked(grid, places, 1, 1), across), down)
+
+
 @formula
 def sampled(grid: Array, rows: Lanes, columns: Lanes) -> Lanes:
     """Bilinear interpolation, at a tile of points."""
-    places, down, across = cell_of(grid, rows, columns)
-    top = mix(picked(grid, places, 0, 0), picked(grid, places, 0, 1), across)
-    return mix(top, mix(picked(grid, places, 1, 0), picked(grid, places, 1, 1), across), down)
+    return _interpolated(grid, *cell_of(grid, rows, columns))
 
 
 @inner

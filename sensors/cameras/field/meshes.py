@@ -34,7 +34,8 @@ def ship_mesh(hull: Hull, fittings: bool) -> Mesh:
         for normals in (mesh.normals, -mesh.normals):
             corners = np.repeat(np.column_stack([normals, model.plate_colours(normals), normals[:, 0]]), 3, axis=0)
             parts.append(np.column_stack([mesh.triangles.reshape(-1, 3), corners]))
-    return _mesh(np.vstack(parts))
+    vertices = np.vstack(parts)
+    return _mesh(vertices[vertices[:, 3:6].any(axis=1)])  # The beacons' glow is for the viewer: the eye cannot see it.
 
 
 @lru_cache(maxsize=4)
