@@ -241,7 +241,7 @@ def samples_of(screen: Screen, row: int, column: int) -> tuple[Lanes, Lanes]:
 
 @inner
 def nearest_of(screen: Screen, row: int, column: int) -> Lanes:
-    """For each pixel of a patch: its nearest sample's triangle and nearness, and the share of it that triangles fill."""
+    """For each pixel of a patch: its nearest sample's triangle and nearness, and the share that triangles fill."""
     near, numbers = samples_of(screen, row, column)
     nearest = larger(larger(near[0], near[1]), larger(near[2], near[3]))
     theirs = where_over(nearest, near, NOTHING, numbers)
