@@ -11,7 +11,7 @@ from autopilot.missions.settling import Settling
 from autopilot.missions.station import KEEPING_UP_M
 from autopilot.missions.touchdown import LandDetector, sink_rate
 from autopilot.missions.weathervane import Weathervane
-from autopilot.prediction.forecast import Forecast
+from autopilot.prediction.forecast import Forecast, Predictor
 from estimator.estimate import Estimate
 from simulator.frames import tilt_of
 from simulator.vectors import Vec3, Z, clamp, flat, norm
@@ -112,6 +112,8 @@ class Land(Hover):
         if not was_far:
             self._search = Search(t, estimate, self.calibration)
         elif phase == "approach":
+            if math.isinf(self._waiting_since):  # from far off, the deck's motion was too blurred to learn from
+                self.predictor = Predictor(self.settings.prediction)
             self.station = self._search.station(t, estimate, self.position_gain)
         self.enter(phase, t)
 

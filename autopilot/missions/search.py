@@ -18,7 +18,7 @@ _CLOSING_MPS, _SEARCHING_MPS, _CLIMB_MPS, _SINK_MPS = 5.0, 4.0, 2.5, 1.2
 _GAIN_PER_S, _MOST_MPS2 = 0.4, 1.5
 _MEAN_S, _LEAN_S = 6.0, 1.5
 _LOOK_AHEAD_S, _SWEEP_S, _ZIGZAG_S = 8.0, 30.0, 90.0  # before it looks round; and the periods of that, and of its track
-_TURN_RADPS = 0.5
+_TURN_RADPS, _WIDEST_SWEEP = 0.5, math.radians(135.0)
 _EDGE, _MARGIN = math.radians(3.0), math.radians(10.0)  # inside the frame's top: where it stops, and where it slows
 
 
@@ -51,7 +51,7 @@ class Search:
         sigma, looking_s = estimate.ship_sigma, max(0.0, searched_s - _LOOK_AHEAD_S)
         stand_off = min(_STAND_OFF_M + 0.5 * sigma, _FURTHEST_M)
         aside = min(sigma, 2.0 * _FURTHEST_M) * math.sin(math.tau * looking_s / _ZIGZAG_S)
-        sweep = min(2.0 * sigma / stand_off, math.pi) * math.sin(math.tau * looking_s / _SWEEP_S)
+        sweep = min(2.0 * sigma / stand_off, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
         return self._steer(t, estimate, Vec3(-stand_off, aside, self._safe_z), _SEARCHING_MPS, sweep)
 
     def station(self, t: float, estimate: Estimate, position_gain: float) -> Station:

@@ -89,10 +89,11 @@ def _drag(state: Filter, drag: Drag, steers: bool) -> None:
         H = update.H[row]
         H[WIND] = H[GUST] = -slope_N.x
         H[WIND + 1] = H[GUST + 1] = -slope_N.y
-        H[DRAG_SHARE] = nominal_B[row]
         if steers:
             put(H, VELOCITY, slope_N)
             put(H, ATTITUDE, cross(slope_N, air_N))
+        else:  # only a known velocity can teach it
+            H[DRAG_SHARE] = nominal_B[row]
         update.residual[row] = felt_B[row] - nominal_B[row] * scale
         # The law is far from linear over the winds that there may be at first, so that counts as noise.
         bend = drag.quadratic[row] * (state.P[WIND, WIND] + state.P[WIND + 1, WIND + 1]) / 4.0
