@@ -128,11 +128,13 @@ class Sighting(Reading):
     """The pose's error for a unit of each error that `front_ends.tolerances.unknowns` lists, if sheets have any."""
     symmetric: bool = False
     """Whether the marks look the same after a quarter turn of the deck, so that q_CD is one of four."""
+    partial: bool = False
+    """Whether so few beacons gave it that each could be its neighbour. The frame's `Lights` follow."""
 
 
 @dataclass(slots=True)
 class Lights(Reading):
-    """The spots of an IR frame that gave no pose, as unit vectors in the camera's frame C."""
+    """The spots of an IR frame that gave no sure pose, as unit vectors in the camera's frame C."""
 
     rays_C: Array
     cluster_C: Vec3 | None

@@ -6,7 +6,7 @@ from functools import cached_property
 from autopilot.control.setpoint import MOTORS_OFF, Setpoint
 from autopilot.missions.descent import Descent, Heave
 from autopilot.missions.hover import Hover
-from autopilot.missions.search import GATE_H, Search
+from autopilot.missions.search import Search, is_near
 from autopilot.missions.settling import Settling
 from autopilot.missions.station import KEEPING_UP_M
 from autopilot.missions.touchdown import LandDetector, sink_rate
@@ -25,7 +25,6 @@ _PLAN_EVERY_S = 0.25
 _COMMITTED_M = 0.15  # below this, climbing away is the greater risk
 _LOST_M = 0.3  # 1σ of position
 _BLIND_S = 3.0
-_AT_GATE_M, _BLOWN_BACK_M = 5.0, 20.0
 _HIGHEST_REFUGE_M = 15.0  # any higher, and the wind is only stronger
 _AWAITED = {
     "search": "a sight of the ship",
@@ -99,11 +98,11 @@ class Land(Hover):
         """Pass between searching, closing and the approach."""
         if self.phase in ("final", "landed"):
             return
-        reach, was_far = norm(flat(estimate.p_NB - estimate.p_ND)), self.phase in ("search", "closing")
-        is_far = reach > -GATE_H.x + (_AT_GATE_M if was_far else _BLOWN_BACK_M) or estimate.ship_sigma > _AT_GATE_M
+        was_far = self.phase in ("search", "closing")
+        is_far = (was_far or estimate.gnss_denied) and not is_near(estimate, strictly=was_far)
         if estimate.unseen_s > _BLIND_S:
             phase = "search"
-        elif is_far and (was_far or (estimate.gnss_denied and self.phase != "outbound")):
+        elif is_far and self.phase != "outbound":
             phase = "closing"
         else:
             phase = "approach" if was_far else self.phase
@@ -147,9 +146,8 @@ class Land(Hover):
             self.enter("wait" if settings.prediction.enabled else "descent", t)
             self._waiting_since = min(self._waiting_since, t)
         if station.astray > KEEPING_UP_M:  # the wind has the better of it: this is no time to be low
-            goal_H = flat(station.offset_of(estimate)) + Z * min(
-                goal_H.z, max(settings.approach_from_m[2], -_HIGHEST_REFUGE_M)
-            )
+            refuge_z = max(settings.approach_from_m[2], -_HIGHEST_REFUGE_M)
+            goal_H = flat(station.offset_of(estimate)) + Z * min(goal_H.z, refuge_z)
         ride = station.ride_to_clear(-station.offset_H.z)
         return station.steer(t, estimate, goal_H, settings.approach_speed_mps, ride)
 

@@ -10,8 +10,8 @@ from sensors.cameras.lens import Lens
 from simulator.frames import from_heading, heading_of, rotate, rotate_back, wrapped
 from simulator.vectors import ZERO, Vec3, Z, clamp, flat, norm, shortened
 
-GATE_H = Vec3(-35.0, 0.0, -12.0)
-"""Where closing ends, from the spot."""
+_GATE_H = Vec3(-35.0, 0.0, -12.0)  # where closing ends, from the spot
+_AT_GATE_M, _BLOWN_OFF_M = 6.0, 18.0
 _CLEARANCE_M = 8.0  # over the ship's highest point: for its heave, and the barometer's error
 _STAND_OFF_M, _FURTHEST_M = 50.0, 110.0
 _CLOSING_MPS, _SEARCHING_MPS, _CLIMB_MPS, _SINK_MPS = 5.0, 4.0, 2.5, 1.2
@@ -22,9 +22,19 @@ _TURN_RADPS, _WIDEST_SWEEP = 0.5, math.radians(135.0)
 _EDGE, _MARGIN = math.radians(3.0), math.radians(10.0)  # inside the frame's top: where it stops, and where it slows
 
 
-class Search:
-    """H is the level frame under the ship's heading, as the estimate has it."""
+def is_near(estimate: Estimate, *, strictly: bool) -> bool:
+    """Whether the vehicle is on the way from the gate to the spot, and knows it."""
+    x, y, _ = _offset_H(estimate)
+    slack = _AT_GATE_M if strictly else _BLOWN_OFF_M
+    return _GATE_H.x - slack < x < slack and abs(y) < slack and estimate.ship_sigma < _AT_GATE_M
 
+
+def _offset_H(estimate: Estimate) -> Vec3:
+    """From the spot, in the level frame under the ship's heading."""
+    return rotate_back(from_heading(heading_of(estimate.q_ND)), estimate.p_NB - estimate.p_ND)
+
+
+class Search:
     def __init__(self, t: float, estimate: Estimate, calibration: Calibration) -> None:
         self._t = self._since = t
         self._resets, self._heading = estimate.resets, heading_of(estimate.q_NB)
@@ -43,7 +53,9 @@ class Search:
         _, down, ahead = rotate_back(estimate.q_NB * self._q_BC, r_N)
         self._elevation += (math.atan2(-down, ahead) - self._elevation) * min(1.0, (t - self._t) / _LEAN_S)
         room = clamp((self._half_view - _EDGE - self._elevation) / _MARGIN, 0.0, 1.0)
-        return self._steer(t, estimate, GATE_H, _CLOSING_MPS * room, 0.0, sink=_SINK_MPS * room)
+        astern = _offset_H(estimate).x + 2.0 * estimate.ship_sigma < 0.0
+        goal_H = _GATE_H if astern else flat(_GATE_H) + Z * self._safe_z
+        return self._steer(t, estimate, goal_H, _CLOSING_MPS * room, 0.0, sink=_SINK_MPS * room)
 
     def look(self, t: float, estimate: Estimate, searched_s: float) -> Setpoint:
         """Climb over the masts and drop astern, where the beacons show. Then sweep the camera and the track to either
@@ -77,6 +89,6 @@ class Search:
         wanted_N = shortened((r_N + rotate(from_heading(heading_of(estimate.q_ND)), flat(goal_H))) * _GAIN_PER_S, speed)
         self._closing_N += shortened(wanted_N - self._closing_N, _MOST_MPS2 * dt)
         rate = clamp((self._deck_z + goal_H.z - estimate.p_NB.z) * 2.0 * _GAIN_PER_S, -_CLIMB_MPS, sink)
-        bearing = math.atan2(r_N.y, r_N.x) if norm(r_N) > -GATE_H.x / 2.0 else heading_of(estimate.q_ND)
+        bearing = math.atan2(r_N.y, r_N.x) if norm(r_N) > -_GATE_H.x / 2.0 else heading_of(estimate.q_ND)
         self._heading += clamp(wrapped(bearing + sweep - self._heading), -_TURN_RADPS * dt, _TURN_RADPS * dt)
         return Setpoint(self._ship_v_N + self._closing_N + Z * rate, ZERO, wrapped(self._heading))

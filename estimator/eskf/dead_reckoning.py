@@ -6,6 +6,7 @@ That keeps the tilt true, and the velocity as good as the wind is known.
 
 import math
 
+from estimator.aids import LIGHTS
 from estimator.eskf.correction import apply_update
 from estimator.eskf.state import (
     ACCEL_BIAS,
@@ -15,6 +16,7 @@ from estimator.eskf.state import (
     DRAG_SHARE,
     GUST,
     POSITION,
+    USED,
     VELOCITY,
     WIND,
     Filter,
@@ -63,7 +65,7 @@ def on_drag(state: Filter, source: Source, t: float, drag: Drag) -> None:
         x[GUST + axis] *= 1.0 - DRAG_EVERY_S / _GUST_S
         couple(state.P, GUST + axis, GUST + axis, -DRAG_EVERY_S / _GUST_S)
         state.P[GUST + axis, GUST + axis] += 2.0 * GUST_MPS**2 * DRAG_EVERY_S / _GUST_S
-    t_aided = max(state.t_velocity, state.t_located)
+    t_aided = max(state.t_velocity, state.t_located, state.memory[USED + LIGHTS])
     unaided = t - t_aided > (_UNAIDED_S if t_aided else _FIRST_AID_S)
     _drag(state, drag, unaided)
     if not unaided:

@@ -15,10 +15,10 @@ from estimator.eskf.output import publish
 from estimator.eskf.passage import on_briefing, on_passage
 from estimator.eskf.propagation import on_inertial
 from estimator.eskf.repeats import Repeats
-from estimator.eskf.sightings import on_sighting
+from estimator.eskf.sightings import FAR_M, farthest_reach, on_sighting
 from estimator.eskf.state import STATES, Source
 from estimator.eskf.tuning import PASCALS_PER_M, following_deck, new_filter, quasistatic_deck, sample_variance
-from estimator.eskf.unknowns import WHOLE_ARRAY, Unknowns, unlearn_at_lift_off
+from estimator.eskf.unknowns import WHOLE_ARRAY, Unknowns, relearn
 from estimator.estimate import Estimate, Estimator, Lights, Sighting
 from estimator.front_ends.lidar import PATCH, align, each_landmark
 from estimator.maths.timeline import Timeline
@@ -146,8 +146,8 @@ class Eskf(Estimator):
             if self._drifts:
                 self._timeline.add(t, on_passage, self.state, self._unknowns.source("passage"), t, DRAG_EVERY_S)
         if self._unknowns.sigmas and self._t_imu > self._t_offsets + _OFFSETS_S:
-            if not self.state.has_flown:
-                self._timeline.add(t, unlearn_at_lift_off, self.state, np.array(self._unknowns.sigmas))
+            if not self.state.has_flown or self.state.mislearnt:
+                self._timeline.add(t, relearn, self.state, np.array(self._unknowns.sigmas))
             self._timeline.catch_up()
             self._t_offsets, self._offsets = self._t_imu, self._unknowns.clock_offsets(self.state)
 
@@ -186,22 +186,31 @@ class Eskf(Estimator):
         self._add(reading, updates.on_baseline, reading.r_N, self._antenna_B, self._antenna_D, variance)
 
     def _sighting(self, seen: Sighting) -> None:
+        if seen.partial and self._by_sight(seen):  # the filter's own matching is safer
+            return
         pose = (seen.p_CA, seen.q_CD, seen.covariance, _NO_SLOPES if seen.slopes is None else seen.slopes)
         self._add(seen, on_sighting, *pose, seen.p_DA, seen.p_BC, seen.q_BC, seen.symmetric)
 
     def _lights(self, lights: Lights) -> None:
-        """With RTK they add too little to be worth their cost."""
-        if lights.t_sample < self._t_baseline + _RTK_GAP_S and not self.state.spoofed:
+        if not self._by_sight(lights):  # with RTK they add too little to be worth their cost
             return
         t, camera, beacons_D = lights.t_sample, (lights.p_BC, lights.q_BC, self._ir_focal), self._beacons_D
         spacing = math.dist(beacons_D[-1], beacons_D[-2])
-        if lights.cluster_C and self.state.t_located < t - _RTK_GAP_S:
+        if lights.cluster_C and self._is_far(t):
             source, middle_D = self._unknowns.source(lights.sensor, WHOLE_ARRAY), sum(beacons_D, ZERO) / len(beacons_D)
             self._add_at(t, source, on_bearing, np.array([lights.cluster_C]), middle_D, *camera, spacing, 0.0)
             return
         for beacon, p_DA in enumerate(beacons_D):
             source = self._unknowns.source(lights.sensor, beacon)
             self._add_at(t, source, on_bearing, lights.rays_C, p_DA, *camera, 0.0, spacing)
+
+    def _by_sight(self, reading: Reading) -> bool:
+        return reading.t_sample > self._t_baseline + _RTK_GAP_S or self.state.spoofed
+
+    def _is_far(self, t: float) -> bool:
+        """Whether a group of lights may be taken for the ship. From nearer, it would be some part of it."""
+        self._timeline.catch_up()
+        return farthest_reach(self.state) > FAR_M and self.state.t_located < t - _RTK_GAP_S
 
     def _briefing(self, told: Briefing) -> None:
         self._add(told, on_briefing, told.rows[0], self.calibration.hull.spot_m[2])

@@ -16,7 +16,7 @@ ALIGNED = 0.15
 """1σ of the heading, beyond which a sighting is better than the compass."""
 _CAPSIZED = math.radians(35.0)
 _LOCATED_M, _LOCATED_SHARE = 4.0, 0.2  # how well the deck's place must be known to linearise on it; and of a far range
-_FAR_M = 65.0
+FAR_M = 65.0
 _QUARTER = math.pi / 2.0
 _STRAYED_MPS = 2.0  # what a wrong attitude has done to the velocity
 
@@ -92,11 +92,17 @@ def _align(state: Filter, q_BD: Quat, t: float) -> bool:
     return True
 
 
+@kernel
+def farthest_reach(state: Filter) -> float:
+    """How far off the deck may be."""
+    return norm(vec(state.x, POSITION) - vec(state.x, DECK)) + 2.0 * difference_trace(state.P, POSITION, DECK) ** 0.5
+
+
 @formula
 def is_located(state: Filter) -> bool:
     reach = norm(vec(state.x, POSITION) - vec(state.x, DECK))
     enough = (
-        _LOCATED_SHARE * reach if reach > _FAR_M and state.t_sighted > max(0.0, state.t - PATIENCE_S) else _LOCATED_M
+        _LOCATED_SHARE * reach if reach > FAR_M and state.t_sighted > max(0.0, state.t - PATIENCE_S) else _LOCATED_M
     )
     return state.has_heading and difference_trace(state.P, POSITION, DECK) <= enough**2
 
@@ -110,6 +116,6 @@ def start_deck(state: Filter, p_CA: Vec3, q_CD: Quat, p_DA: Vec3, p_BC: Vec3, q_
     forget3(state, DECK_ANGLES, 0.1)
     forget3(state, DECK, _LOCATED_M / 2.0)
     couple_block(state.P, DECK, POSITION, EYE, 1.0)  # it is as far off as the vehicle, and that much more
-    if norm(reach_N) > _FAR_M:  # and there, much further for any error of the attitude
+    if norm(reach_N) > FAR_M:  # and there, much further for any error of the attitude
         couple_block(state.P, DECK, ATTITUDE, skew(reach_N), -1.0)
     state.has_heading = True

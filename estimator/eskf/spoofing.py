@@ -42,7 +42,8 @@ def hear(state: Filter, fits: bool) -> None:
     if not fits:
         state.t_acquitted = max(state.t_acquitted, state.t + _AMENDS_S)
     state.guilt = max(0.0, state.guilt + (-0.1 if fits else 1.0))
-    state.spoofed |= state.guilt > _GUILTY
+    if state.guilt > _GUILTY:
+        state.spoofed = state.mislearnt = True
 
 
 @formula

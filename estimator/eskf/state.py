@@ -136,7 +136,8 @@ class Filter(Struct):
     """When the ship should have settled on that course."""
     has_bow: bool
     """Whether it has seen marks that tell the bow from the beam."""
-    was_parked: bool
+    mislearnt: bool
+    """Whether what it has learnt of the calibration is not to be trusted."""
     has_flown: bool
     spoofed: bool
     resets: int

@@ -7,6 +7,7 @@ livelier than the filter thought.
 
 import math
 
+from estimator.aids import BEACONS, PAINT
 from estimator.eskf.state import (
     ACCEL_BIAS,
     AGITATION,
@@ -22,6 +23,7 @@ from estimator.eskf.state import (
     OWN_GNSS,
     SHIP,
     STRAIN,
+    USED,
     VELOCITY,
     Filter,
     Source,
@@ -60,18 +62,27 @@ def weigh(state: Filter, source: Source, rows: int) -> None:
     elif relative and _complains(state, SHIP):
         _suspect_deck(state, 0)
     if witness == CAMERA and not own:
+        if score >= _MOST_STRAIN / 2.0 and _another_camera_fits(state, source):
+            return
         _suspect_deck(state, 1)
         if not was_strained:
             _suspect_camera(state, source, min(dot(state.turn, state.turn), _MOST_DOUBT))
         if t - max(state.t_velocity, state.t_deck_velocity) > 1.0:  # there is no other witness
             _suspect_deck(state, 0)
             _suspect_calibration(state)
-            _suspect_imu(state)
+            if len(state.x) <= AIR_STATES or t - state.t_sighted > _LOOSEN_EVERY_S:  # else calibration is likelier
+                _suspect_imu(state)
 
 
 @formula
 def is_strained(state: Filter, witness: int) -> bool:
     return bool(state.memory[STRAIN + witness] > _STRAINED)
+
+
+@formula
+def _another_camera_fits(state: Filter, source: Source) -> bool:
+    other = PAINT if source.aid == BEACONS else BEACONS
+    return bool(state.memory[USED + other] > max(state.t - _LOOSEN_EVERY_S, 0.0))
 
 
 @formula

@@ -51,7 +51,7 @@ _AIDS = {
     **dict.fromkeys(("laser", "laser_cone"), aids.LASERS),
 }
 _LASTING = 2.0  # an error that lasts counts as this much larger in each reading
-_RESEATED_M, _RESEATED_RAD = 0.03, 0.01
+_RESEATED_M, _RESEATED_RAD = 0.06, 0.01
 _SHAKE = 3e-4  # 1σ of the attitude between two IMU readings, about what they tell
 
 
@@ -190,16 +190,18 @@ def _rate_of(state: Filter, slopes: Array) -> float:
 
 
 @kernel
-def unlearn_at_lift_off(state: Filter, sigmas: Array) -> None:
-    """From the deck every frame shows the same view, with the same small errors, and those pass for calibration."""
-    if not state.t_sighted or state.has_flown:
-        return
-    if norm(vec(state.x, POSITION) - vec(state.x, DECK)) < state.allowances.parked_reach:
-        state.was_parked = True
-        return
-    state.has_flown = True
-    if state.was_parked:
+def relearn(state: Filter, sigmas: Array) -> None:
+    """Start the calibration afresh after a spoof, and after lifting off.
+
+    From the deck every frame shows the same view, with the same small errors, and those pass for calibration.
+    """
+    if state.t_sighted and not state.has_flown:
+        state.has_flown = norm(vec(state.x, POSITION) - vec(state.x, DECK)) > state.allowances.parked_reach
+        state.mislearnt |= not state.has_flown
+    if state.mislearnt and state.has_flown:
+        state.mislearnt = False
         for index in range(len(sigmas)):
+            state.x[AIR_STATES + index] = 0.0
             forget(state.P, AIR_STATES + index, sigmas[index] ** 2)
         for start, sigma in ((DECK, _RESEATED_M), (DECK + 3, _RESEATED_RAD)):
             add_diagonal(state.P, start, Vec3(1.0, 1.0, 1.0) * sigma**2)

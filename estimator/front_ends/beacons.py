@@ -70,6 +70,7 @@ class BeaconSolver:
             p_BC=self._lens.p_BC,
             q_BC=self._lens.q_BC,
             slopes=solution.slopes,
+            partial=solution.beacons_seen < _FEWEST_AT_FIRST,
         )
 
     def _find(self, spots: Array, t: float) -> _Solution | None:
@@ -151,5 +152,8 @@ class BeaconFrontEnd:
         if isinstance(reading, Image):
             return [Spots(reading.sensor, reading.t_sample, reading.t_arrival, self._find_spots(reading.pixels))]
         if isinstance(reading, Spots) and len(reading.pixels):
-            return [self._solver.solve(reading) or self._directions(reading)]
+            sighting = self._solver.solve(reading)
+            if sighting is None:
+                return [self._directions(reading)]
+            return [sighting, self._directions(reading)] if sighting.partial else [sighting]
         return []
