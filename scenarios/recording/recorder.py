@@ -18,8 +18,7 @@ from simulator.cdr import stamp
 from simulator.frames import from_heading, heading_of, rotate_back
 from simulator.kernel import kernel
 from simulator.log import Topics
-from simulator.vectors import Vec3
-from simulator.wind import Wind
+from simulator.wind import FOOT, Wind, mean_wind
 
 
 class Recorder(Part):
@@ -39,7 +38,7 @@ class Recorder(Part):
         self._vehicle = stamped(log, "/truth/vehicle", odometry, WORLD, *ODOMETRY, child_frame_id=BODY)
         self._ship = stamped(log, "/truth/deck", odometry, WORLD, *ODOMETRY, child_frame_id=DECK)
         self._wind = stamped(log, "/truth/wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
-        self._mean_N: Vec3 | None = None
+        self._mean_N: tuple[float, ...] = ()
         self._mean_wind = stamped(log, "/truth/mean_wind", "geometry_msgs/msg/Vector3Stamped", WORLD, "vector")
         self._actuators = ActuatorWriter(log, vehicle)
         self._transforms = moving_frames(log, WORLD, MOVING)
@@ -55,10 +54,10 @@ class Recorder(Part):
         vehicle, deck = _odometry(aircraft.body), _odometry(self._deck)
         self._vehicle(t, *time, *vehicle)
         self._ship(t, *time, *deck)
-        level = from_heading(heading_of(self._deck.q_NB))
+        level, mean_N = _level_and_mean_wind(self._deck, self._weather)
         self._transforms(t, *time, *vehicle[:7], *time, *deck[:7], *time, *deck[:3], *level)
         self._wind(t, *time, *aircraft.airflow.air.v_N)
-        if (mean_N := self._weather.mean_N) != self._mean_N:
+        if mean_N != self._mean_N:
             self._mean_N = mean_N
             self._mean_wind(t, *time, *mean_N)
         self._actuators(t)
@@ -73,3 +72,9 @@ class Recorder(Part):
 def _odometry(body: Body) -> tuple[float, ...]:
     p, q, v, w = body.p_NB, body.q_NB, rotate_back(body.q_NB, body.v_NB), body_rate(body)
     return p.x, p.y, p.z, q.w, q.x, q.y, q.z, v.x, v.y, v.z, w.x, w.y, w.z
+
+
+@kernel
+def _level_and_mean_wind(deck: Body, wind: Wind) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    q, v = from_heading(heading_of(deck.q_NB)), mean_wind(wind, 20.0 * FOOT)
+    return (q.w, q.x, q.y, q.z), (v.x, v.y, v.z)

@@ -5,10 +5,11 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 
 from simulator.kernel import KERNELS, prepare
 from simulator.kernel_cache import on_miss
+from simulator.process import cores
 
 _MODULES = (
     "estimator.eskf.filter",
@@ -24,19 +25,22 @@ _MODULES = (
 @contextmanager
 def second_core() -> Iterator[None]:
     """Within this, a kernel that is not on disk starts the other process."""
-    with ExitStack() as stack:
+    started: list[subprocess.Popen[bytes]] = []
 
-        def start() -> None:
-            if not started and (os.cpu_count() or 1) > 1:
-                command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
-                environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    def start() -> None:
+        if not started and cores() > 1:
+            command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+            environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+            with suppress(OSError):  # the run compiles whatever is left
                 started.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment))
-                stack.enter_context(started[0])
-                stack.callback(started[0].kill)
 
-        started: list[subprocess.Popen[bytes]] = []
-        stack.enter_context(on_miss(start))
-        yield
+    try:
+        with on_miss(start):
+            yield
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
 
 
 def main() -> None:
