@@ -41,4 +41,4 @@ def _sea(stage: Stage, water: Water, row: int, column: int, sights: Lanes) -> La
     p_D = widened(vec(view.screen.poses[row], 0)) + over_patch(view.rays_D, row, column)[0] * distances
     sunlit = unshaded(stage.shadows, p_D) if stage.casts else distances * 0.0 + 1.0
     p_NC, focal = vec(view.eyes_N[row], 0), view.screen.lens.focal
-    return sea_colour(water, stage.sky, p_NC, sights, distances, focal, sunlit, 0.5 * floodlit(stage, p_D))
+    return sea_colour(water, stage.sky, p_NC, sights, distances, focal, sunlit, 1.5 * floodlit(stage, p_D))

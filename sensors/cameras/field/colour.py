@@ -8,8 +8,9 @@ from sensors.build import built_lens
 from sensors.cameras.field.airframe import Airframe
 from sensors.cameras.field.backdrop import draw_backdrop
 from sensors.cameras.field.deck import Finish
-from sensors.cameras.field.develop import Exposure, blurred, develop, draw_drops, draw_sights, shrink
+from sensors.cameras.field.develop import Exposure, blurred, darken_rim, develop, draw_drops, draw_sights, shrink
 from sensors.cameras.field.lanes import (
+    PATCH,
     grid_of,
     new_grid,
 )
@@ -83,6 +84,7 @@ class Studio:
         self.sky = Sky(scene, camera.glare, self._extinction())
         self.mesh, self.finish = ship_mesh(scene.ship.hull, scene.scenery.fittings), Finish(scene)
         self.shadows = SunView(self.mesh.triangles, min(max(camera.size_px[0], 384), 1024))
+        self._shading = self.mesh.triangles[self.mesh.widths > 0.3 * self.shadows.texel]
         self.waves = Waves(scene.ship.sea, scene.scenery.waves)
         self.sea = SeaLooks(scene, self.waves.surface)
         shake = camera.shake_px / camera.focals[0] * sensor.noisy
@@ -98,7 +100,7 @@ class Studio:
         self.waves.follow(t, scene.body.p_NB, rotate(scene.body.q_NB * stage.outlook.shutter.lens.q_BC, Z))
         self.sea.advance(t)
         if stage.casts:
-            self.shadows.take(self.mesh.triangles, sun_D, True)
+            self.shadows.take(self._shading, sun_D, True)
         angles = random.uniform(0.0, math.tau, len(scene.discs))
         for eye in self.eyes:
             eye.stage.sun_D = sun_D
@@ -159,8 +161,10 @@ class Eye:
         shrink(image, self._small)
         soft, halo = blurred(self._small, lens.focal)
         draw_drops(self._lights.drops(t), soft, image)
-        pixels, starts = np.empty((lens.height, lens.width, 3), np.uint8), random.integers(1 << 16, size=lens.height)
-        develop(lens, exposure.film(), image, halo, starts, pixels)
+        padded = np.empty((lens.height, PATCH * view.screen.whole.shape[1], 3), np.uint8)
+        develop(lens, exposure.film(), image, halo, random.integers(1 << 16, size=lens.height), padded)
+        pixels = np.ascontiguousarray(padded[:, : lens.width])
+        darken_rim(lens, pixels)
         return pixels
 
     def _colours_of(self, shown: list[Light]) -> Array:

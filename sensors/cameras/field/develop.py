@@ -8,10 +8,12 @@ import numpy as np
 from sensors.cameras.field.lanes import (
     PATCH,
     Grid,
+    Lanes,
     columns_in_patch,
     entries,
     get,
     get_patch,
+    get_strip,
     grid_of,
     lanes,
     larger,
@@ -22,17 +24,22 @@ from sensors.cameras.field.lanes import (
     smaller,
     smoothed,
     store,
+    store_levels,
     store_patch,
+    strip_of,
 )
 from sensors.cameras.field.lights import DROP_RIM, NUMBER, SHARE, SPREAD_U, SPREAD_V, STREAK, passed
 from sensors.cameras.lens import Lens
 from sensors.cameras.pixels import Pixels, darken_beyond_rim
 from sensors.cameras.settings import ColourCameraSettings
-from simulator.kernel import kernel
+from simulator.kernel import inner, kernel
 from simulator.state import Struct
 from simulator.vectors import Array, clamp
 
-_GREY, _HIGHLIGHT = 0.2, 0.85  # what the meter makes of the mean, unless that takes the brightest twentieth past this
+_GREY, _HIGHLIGHT = (
+    0.2,
+    0.85,
+)  # what the meter would make of the mean, and the most that it lets 95% of the picture reach
 _NOON_S = 5e-4  # the exposure at a gain of 1
 _GAINS = (0.02, 300.0)
 _NOISE_PX = 256
@@ -60,7 +67,8 @@ class Exposure:
             return
         levels = np.sort(entries(image)[4:-1:8, 4:-1:8, 1], axis=None)
         bright = max(float(levels[int(0.95 * len(levels))]), 1e-9)
-        goal = clamp(min(_GREY / max(float(levels.clip(0, 2 * bright).mean()), 1e-9), _HIGHLIGHT / bright), *_GAINS)
+        by_mean, by_highlights = _GREY / max(float(levels.clip(0, 2 * bright).mean()), 1e-9), _HIGHLIGHT / bright
+        goal = clamp(min(by_mean**0.7 * by_highlights**0.3, by_highlights), *_GAINS)
         kept = math.exp(-abs(t - self._t) / camera.exposure_lag_s) if camera.exposure_lag_s else 0.0
         self._t, self.gain = t, goal * (self.gain / goal) ** kept
 
@@ -77,7 +85,7 @@ class Exposure:
 @cache
 def _noise() -> Array:
     """Each pixel's colours share much of their noise, as they do behind a colour filter array."""
-    draws = np.random.default_rng(4).standard_normal((_NOISE_PX, _NOISE_PX, 4), np.float32)
+    draws = np.random.default_rng(4).standard_normal((_NOISE_PX, _NOISE_PX + PATCH, 4), np.float32)
     return grid_of(0.6 * draws + 0.8 * draws[..., 3:])
 
 
@@ -88,7 +96,7 @@ def draw_sights(sights: Array, colours: Array, faintest: float, image: Array) ->
     for i in range(len(sights)):
         across, down, u0, v0 = sights[i, SPREAD_U], sights[i, SPREAD_V], sights[i, STREAK], sights[i, STREAK + 1]
         run, fall = sights[i, STREAK + 2] - u0, sights[i, STREAK + 3] - v0
-        moments = min(1 + int(math.hypot(run, fall) / (1.5 * across)), 48)
+        moments = min(1 + int(math.hypot(run, fall) / (1.5 * across)), 200)
         peak = get(colours, int(sights[i, NUMBER]), 0) * (sights[i, SHARE] / (math.tau * across * down * moments))
         reach = math.sqrt(2.0 * math.log(max(max(peak[0], peak[1]) * moments / faintest, 1.0)))
         bend = math.exp(-1.0 / across**2)
@@ -143,29 +151,31 @@ def draw_drops(drops: Array, soft: Array, image: Array) -> None:
 
 @kernel
 def develop(lens: Lens, film: Film, image: Array, halo: Array, starts: Array, pixels: Pixels) -> None:
-    """Levels go as the square root of the light. `starts` has, for each row, where its noise begins in the tile."""
-    height, width, _ = pixels.shape
-    for v in range(height):
-        above, below, row, down = max(v - 1, 0), min(v + 1, height - 1), v // PATCH, (v % PATCH + 0.5) / PATCH
-        noise_row, noise_column = starts[v] // _NOISE_PX, starts[v]
-        here = before = get(image, v, 0) * 6.0 + get(image, above, 0) + get(image, below, 0)
-        for column in range((width + PATCH - 1) // PATCH):
-            left, kept = PATCH * column, 255.0**2 * film.gain * passed(lens, film.vignetting, PATCH * column + 1.5, v)
-            glow = mix(get(halo, row, column), get(halo, row + 1, column), down) * (kept * film.bloom)
-            step = (
-                mix(get(halo, row, column + 1), get(halo, row + 1, column + 1), down) * (kept * film.bloom) - glow
-            ) / PATCH
-            direct, sigma = kept * (1.0 - film.bloom) / 64.0, film.sigma
-            for u in range(
-                np.uint64(left), np.uint64(min(left + PATCH, width))
-            ):  # unsigned indices need no check of sign
-                right = min(int(u) + 1, width - 1)
-                after = get(image, v, right) * 6.0 + get(image, above, right) + get(image, below, right)
-                light = (here * 6.0 + before + after) * direct + glow
-                levels = (
-                    root(larger(light, 0.0)) + get(film.noise, noise_row, (noise_column + int(u)) % _NOISE_PX) * sigma
-                )
-                levels = smaller(larger(levels + 0.5, 0.0), 255.0)
-                pixels[v, u, 0], pixels[v, u, 1], pixels[v, u, 2] = int(levels[0]), int(levels[1]), int(levels[2])
-                before, here, glow = here, after, glow + step
+    """Levels go as the square root of the light. `starts` has, for each row, where its noise begins in the tile.
+
+    `pixels` is as wide as the patches.
+    """
+    last_column = image.shape[1] // 2 - 1 - PATCH
+    for v in range(lens.height):
+        row, down = v // PATCH, (v % PATCH + 0.5) / PATCH
+        for column in range(pixels.shape[1] // PATCH):
+            u, kept = PATCH * column, 255.0**2 * film.gain * passed(lens, film.vignetting, PATCH * column + 1.5, v)
+            sides = _blurred_down(image, v, max(u - 1, 0)) + _blurred_down(image, v, min(u + 1, last_column))
+            a = mix(get(halo, row, column), get(halo, row + 1, column), down)
+            b = mix(get(halo, row, column + 1), get(halo, row + 1, column + 1), down)
+            glow = mix(strip_of(a, a, a, a), strip_of(b, b, b, b), (rows_in_patch() + 0.5) * (1.0 / PATCH))
+            light = mix((_blurred_down(image, v, u) * 6.0 + sides) * (1.0 / 64.0), glow, film.bloom) * kept
+            noise = get_strip(film.noise, starts[v] // _NOISE_PX, (starts[v] + u) % _NOISE_PX) * film.sigma
+            store_levels(pixels, v, u, smaller(larger(root(larger(light, 0.0)) + noise + 0.5, 0.0), 255.0))
+
+
+@inner
+def _blurred_down(image: Array, v: int, u: int) -> Lanes:
+    """The lens spreads a point by 1 : 6 : 1 each way, which is half a pixel as a standard deviation."""
+    sides = get_strip(image, max(v - 1, 0), u) + get_strip(image, min(v + 1, image.shape[0] - 2), u)
+    return get_strip(image, v, u) * 6.0 + sides
+
+
+@kernel
+def darken_rim(lens: Lens, pixels: Pixels) -> None:
     darken_beyond_rim(lens, pixels)

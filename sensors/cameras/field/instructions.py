@@ -109,6 +109,11 @@ def plane(builder: Any, a: Any, index: Any) -> Any:
     return chosen
 
 
+def arithmetic(name: str) -> Callable[..., Any]:
+    """A product may be fused with the sum that follows it."""
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract",))
+
+
 def choose(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", a, b), then, otherwise)
 
@@ -158,6 +163,13 @@ def put(builder: Any, grid: Any, row: Any, column: Any, a: Any) -> None:
     builder.store(a, _place(builder, grid, row, column, a.type.count), align=4)
 
 
+def put_bytes(builder: Any, image: Any, row: Any, column: Any, a: Any) -> None:
+    levels = builder.trunc(builder.fptosi(a, _register(16, _INDEX)), _register(16, ir.IntType(8)))
+    levels = _shuffled(builder, levels, [lane for lane in range(16) if lane % 4 < 3])
+    offset = builder.add(builder.mul(row, builder.extract_value(image.strides, 0)), builder.mul(column, column.type(3)))
+    builder.store(levels, builder.bitcast(builder.gep(image.data, [offset]), levels.type.as_pointer()), align=1)
+
+
 def _by_plane(builder: Any, by_pixel: Any) -> Any:
     return _shuffled(builder, by_pixel, [4 * pixel + plane for plane in range(4) for pixel in range(16)])
 
@@ -186,7 +198,7 @@ def interpolate(builder: Any, grid: Any, places: Any, down: Any, across: Any) ->
 
     def mix(a: Any, b: Any, shares: Any, pixels: range) -> Any:
         shares = _shuffled(builder, shares, [pixel for pixel in pixels for _ in range(a.type.count // len(pixels))])
-        return builder.fadd(a, builder.fmul(builder.fsub(b, a), shares))
+        return arithmetic("fadd")(builder, a, arithmetic("fmul")(builder, builder.fsub(b, a), shares))
 
     def pairs(start: Any, pixels: range) -> Any:
         entries = (builder.gep(start, [builder.extract_element(indices, _INDEX(pixel))]) for pixel in pixels)

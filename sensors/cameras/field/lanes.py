@@ -59,7 +59,7 @@ native("L", widest, code.builtin("fabs"))(abs)
 native("L", widest, IRBuilder.fneg)(operator.neg)
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
-        native("AA", widest, getattr(IRBuilder, _instruction))(getattr(operator, _prefix + _name))
+        native("AA", widest, code.arithmetic(_instruction))(getattr(operator, _prefix + _name))
 
 
 @native("AAAA", code.stacked, code.join)
@@ -86,6 +86,23 @@ def get(grid: Array, row: int, column: int) -> Lanes:
 def get_run(grid: Array, row: int, column: int) -> Lanes:
     """A patch that `store` has left in 16 entries of a row."""
     return _planes(entries(grid)[row, column : column + 16].reshape(4, 16))
+
+
+@native("GII", code.TILE, code.loader(16))
+def get_strip(grid: Array, row: int, column: int) -> Lanes:
+    """Four entries of a row, end to end in one tile."""
+    return entries(grid)[row, column : column + 4].flatten()
+
+
+@native("LLLL", code.TILE, code.join)
+def strip_of(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Lanes:
+    return np.asarray([a, b, c, d]).ravel()
+
+
+@native("GIIL", types.none, code.put_bytes)
+def store_levels(image: Array, row: int, column: int, strip: Lanes) -> None:
+    """The first three lanes of each entry, as the bytes of four pixels."""
+    image[row, column : column + 4] = strip.reshape(4, 4)[:, :3]
 
 
 @native("GIIL", types.none, code.put)

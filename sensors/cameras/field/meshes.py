@@ -24,6 +24,8 @@ class Mesh(NamedTuple):
     """That of `triangle_table`."""
     looks: Array
     """A grid with a row for each: its normal and its plane's offset, then its colour."""
+    widths: Array
+    """About how wide each is, across its length."""
 
 
 @lru_cache(maxsize=4)
@@ -56,4 +58,5 @@ def _mesh(vertices: Array) -> Mesh:
     normals *= np.where(np.sum(normals * vertices[:, :, 3:6].sum(axis=1), axis=1) < 0.0, -1.0, 1.0)[:, None]
     offsets = np.sum(normals * vertices[:, 0, :3], axis=1)
     looks = np.column_stack([normals, offsets, _PAINT * vertices[:, 0, 6:9] ** 2, 0.0 * offsets])
-    return Mesh(triangle_table(vertices[:, :, :3], normals), grid_of(looks.reshape(-1, 2, 4)))
+    lengths = np.linalg.norm(vertices[:, :, :3] - np.roll(vertices[:, :, :3], 1, axis=1), axis=2).max(axis=1)
+    return Mesh(triangle_table(vertices[:, :, :3], normals), grid_of(looks.reshape(-1, 2, 4)), areas[real, 0] / lengths)

@@ -14,6 +14,8 @@ from sensors.cameras.field.lanes import (
     lanes,
     larger,
     least,
+    greatest,
+    smaller,
     mix,
     new_grid,
     root,
@@ -113,6 +115,13 @@ def _ripples_at(water: Water, layer: int, p_NC: Vec3, offsets_N: Lanes) -> Lanes
 
 
 @inner
+def _wash_at(water: Water, from_corner_N: Lanes) -> Lanes:
+    rows, columns = dot3(from_corner_N, widened(water.starboard)) - 0.5, dot3(from_corner_N, widened(water.forward))
+    inside = smaller(smaller(rows, len(water.wash) - rows), smaller(columns, water.wash.shape[1] / 2 - columns))
+    return sampled(water.wash, rows, columns) if greatest(inside) > 0.0 else from_corner_N * 0.0
+
+
+@inner
 def _finest_layer(water: Water, footprints: Lanes) -> tuple[int, Lanes]:
     """The finest layer of ripples that pixels of some widths can show, and how much of it."""
     layer, finest = 0, least(footprints)
@@ -140,8 +149,7 @@ def sea_colour(
     layer, shown = _finest_layer(water, distances / (focal * root(descent)))
     fine, middle = _ripples_at(water, layer, p_NC, offsets_N) * shown, _ripples_at(water, layer + 1, p_NC, offsets_N)
     broad, waves = _ripples_at(water, layer + 2, p_NC, offsets_N), waves_at(water.surface, p_NC, offsets_N)
-    in_wash = offsets_N + widened(p_NC - water.p_NW)
-    stirred = sampled(water.wash, dot3(in_wash, widened(water.starboard)) - 0.5, dot3(in_wash, widened(water.forward)))
+    stirred = _wash_at(water, offsets_N + widened(p_NC - water.p_NW))
     ripples = fine * water.layers[layer, 1] + middle * water.layers[layer + 1, 1] + broad * water.layers[layer + 2, 1]
     ripples *= water.slope * (1.0 - 0.35 * stirred[1]) * (1.0 + 0.15 * broad[3])
     slope_n = 1.4 * waves[1] + ripples[0] * wind.x - ripples[1] * wind.y

@@ -60,10 +60,12 @@ class Stage(Struct):
 
 @inner
 def floodlit(stage: Stage, p_D: Lanes) -> Lanes:
-    """The floodlight at some points. It is about full at the spot, and fades quickly ahead of the superstructure."""
+    """The floodlight at some points. It is about full at the spot, and fades quickly where the ship hides it."""
+    if not stage.sky.floodlight:
+        return p_D[0] * 0.0
     wall, offsets = stage.wall, p_D - lanes(0.4 * stage.wall.x, stage.wall.y, 0.0, 0.0)
-    ahead = larger(p_D[0] - wall.x, 0.0)
-    reach2 = dot3(offsets, offsets * lanes(1.0, 2.0, 3.0, 0.0)) + 12.0 * ahead * ahead
+    hidden = larger(p_D[0] - wall.x, 0.0) + 2.0 * larger(p_D[2], 0.0)
+    reach2 = dot3(offsets, offsets * lanes(1.0, 2.0, 3.0, 0.0)) + 12.0 * hidden * hidden
     share = 1.0 / (1.0 + reach2 * (1.0 / (wall.x**2 + stage.half_wall**2)))
     return 1.3 * stage.sky.floodlight * share * share
 
