@@ -6,6 +6,7 @@
     python benchmarks/sea_trials.py prediction   # without prediction, in sea states 5 and 6
     python benchmarks/sea_trials.py denied       # sea-trial-denied: as it is, rougher, by night, blinded, by helicopter
     python benchmarks/sea_trials.py lost         # sea-trial with GNSS jammed or spoofed at a random moment
+    python benchmarks/sea_trials.py weather      # sea-trial and sea-trial-denied in fog and in rain
 
 A good landing ends `landed`, comes to rest within 0.2 m of the spot, and closes at under 1 m/s. From seed to seed the
 ship's heading turns by the golden angle, and the sea comes from another side of it.
@@ -27,6 +28,7 @@ CHASING = "mission.prediction.enabled=false"
 DENIED, HELICOPTER = "sea-trial-denied", ("vehicle.model=xcell", "autopilot.gains.stiffness=1.1")
 BLINDED = "events=[{at_s=MOMENT, for_s=5, fail='ir_camera'}, {at_s=MOMENT, for_s=5, fail='colour_camera'}]"
 LATEST_MOMENT_S = {"sea-trial": 30.0, DENIED: 60.0}  # about when the quicker flights touch down
+WEATHERS = [f"weather.visibility_m={m}" for m in (300, 100, 30)] + [f"weather.rain_mmph={mm}" for mm in (10, 50)]
 CAMPAIGNS: dict[str, dict[Row, int]] = {
     "trials": {("sea-trial",): 100, ("helicopter-sea-trial",): 100},
     "states": {("sea-trial", f"sea.state={state}"): seeds for state, seeds in ((3, 10), (4, 10), (6, 100), (7, 10))},
@@ -39,6 +41,7 @@ CAMPAIGNS: dict[str, dict[Row, int]] = {
         (DENIED, BLINDED): 50,
         (DENIED, *HELICOPTER): 50,
     },
+    "weather": {(name, key): seeds for name, seeds in (("sea-trial", 16), (DENIED, 6)) for key in WEATHERS},
     "lost": {("sea-trial", f"events=[{{at_s=MOMENT, {what}}}]"): 20 for what in ("jam={}", "spoof={}")},
 }
 MEDIANS = {

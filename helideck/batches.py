@@ -13,9 +13,13 @@ from helideck.plugins import packed_plugins
 from helideck.terminal import console
 from scenarios.batch.cluster import run_on_cluster
 from scenarios.batch.journal import Journal
-from scenarios.batch.local import run_cases
+from scenarios.batch.local import Work, run_cases
 from scenarios.batch.suite import Verdict
 from scenarios.batch.sweep import Sweep
+from scenarios.batch.worker import run_plan
+from scenarios.dataset import coco
+from scenarios.dataset.order import Order
+from scenarios.running.folders import claim
 from simulator.errors import InputError, RunError
 from simulator.stopping import on_stop_signals
 
@@ -51,7 +55,9 @@ def show_verdicts(coming: Generator[Verdict]) -> list[Verdict]:
     return verdicts
 
 
-def run_sweep(sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None, *, overwrite: bool) -> Journal:
+def run_sweep(
+    sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None, *, overwrite: bool, work: Work = run_plan
+) -> Journal:
     """Make the runs that the folder lacks. Raises RunError if it is stopped."""
     if cluster is not None and jobs is not None:
         raise InputError("--jobs is for local processes; with --cluster, its workers decide how many runs go at once")
@@ -59,7 +65,7 @@ def run_sweep(sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None,
         with on_stop_signals(_interrupt):
             journal = Journal(folder, sweep, overwrite=overwrite)
             try:
-                _fill(journal, jobs, cluster)
+                _fill(journal, jobs, cluster, work)
             finally:
                 journal.write_table()
     except (KeyboardInterrupt, OSError, RunError) as error:
@@ -68,14 +74,34 @@ def run_sweep(sweep: Sweep, folder: Path, jobs: int | None, cluster: str | None,
     return journal
 
 
-def _fill(journal: Journal, jobs: int | None, cluster: str | None) -> None:
+def make_dataset(order: Order, seeds: range, jobs: int | None, *, overwrite: bool) -> None:
+    """Film the seeds that the folder lacks, and list every frame in one file. Raises RunError if a flight broke."""
+    sweep, folder = order.sweep(seeds), order.folder
+    if overwrite or not (folder / "runs.jsonl").exists():
+        claim(folder, [coco.FILE], overwrite=overwrite)
+    results = [result for _, result in run_sweep(sweep, folder, jobs, None, overwrite=overwrite, work=order).results()]
+    filmed = [result.seed for result in results if (folder / coco.folder_of(result.seed) / coco.PART).exists()]
+    try:
+        frames = coco.join_parts(
+            folder, filmed, {"description": sweep.cells[0].plan.scenario.name, "camera": order.camera}
+        )
+    except OSError as error:
+        raise RunError(f"cannot write to {folder}: {error.strerror}; the same command resumes") from error
+    console.print(f"{frames} frames from {len(filmed)} of {len(results)} flights: {(folder / coco.FILE).absolute()}")
+    if broken := [f"seed {result.seed}: {result.reason}" for result in results if result.outcome == "aborted"]:
+        raise RunError("\n".join(["Some flights broke off.", *broken[:10]]))
+
+
+def _fill(journal: Journal, jobs: int | None, cluster: str | None, work: Work) -> None:
     total, done = len(journal.sweep), len(journal)
     console.print(f"Resuming: {done} of {total} runs are done." if done else f"Runs to make: {total}.")
     if done == total:
         return
     cases, failed, last_line = journal.missing(), sum(not r.passed for _, r in journal.results()), time.monotonic()
     results = (
-        run_cases(cases, jobs) if cluster is None else run_on_cluster(cases, cluster, console.print, packed_plugins())
+        run_cases(cases, jobs, work)
+        if cluster is None
+        else run_on_cluster(cases, cluster, console.print, packed_plugins())
     )
     columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}"), TimeRemainingColumn())
     progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)

@@ -274,6 +274,11 @@ class Corners(Tabular):
 
     TOPIC = table_topic("corners", COLUMNS)
 
+    @property
+    def seen(self) -> Array:
+        """The rows that were measured."""
+        return self.rows[self.rows[:, 4] < self.UNSEEN_PX]
+
 
 @dataclass(slots=True)
 class Lamps(Tabular):

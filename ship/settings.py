@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ship.fixtures import MarkerBoard
 from ship.hull_settings import RaoFile, WakeFile
 from simulator.realism import Realism
 from simulator.settings import Degrees, Period, Rate, Settings, table
@@ -180,6 +181,7 @@ class ShipSettings(Settings):
     record: Record | None = None
     rao: RaoFile | None = None
     wake: WakeFile | None = None
+    board: MarkerBoard | None = None
 
     def under(self, realism: Realism) -> Self:
         """With the keys filled in whose defaults follow the realism. A record has its own heel and wander."""

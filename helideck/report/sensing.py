@@ -92,7 +92,7 @@ def _some(flight: Flight, topic: str, count: int) -> list[Reading | None]:
 
 def _pixels(reading: Reading) -> Array:
     if isinstance(reading, Corners):
-        return reading.rows[reading.rows[:, 0] == 0, 2:4]  # of the left camera
+        return reading.seen[reading.seen[:, 0] == 0, 2:4]  # of the left camera
     return (
         reading.rows
         if isinstance(reading, Lamps)

@@ -18,12 +18,16 @@ from scenarios.loading.plan import Plan
 from scenarios.verdict.result import Result
 
 Tag = TypeVar("Tag")
+Work = Callable[[Plan], Result]
+"""What a worker does with each plan. It must pickle."""
 
 _ATTEMPTS = 3
 _RUNS_IN_A_LIFE = 1000  # in case runs leave anything behind, as a plug-in or a new hull can
 
 
-def run_cases(cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None) -> Generator[tuple[Tag, Result]]:
+def run_cases(
+    cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None, work: Work = run_plan
+) -> Generator[tuple[Tag, Result]]:
     """Yield each plan's result with its tag, as they finish. There is a job for each core by default.
 
         cases = ((seed, load("landing", ["sea.state=5"], seed)) for seed in range(100))
@@ -36,7 +40,7 @@ def run_cases(cases: Iterable[tuple[Tag, Plan]], jobs: int | None = None) -> Gen
     busy: list[_Job[Tag]] = []
     try:
         for case in islice(waiting, jobs or _cores()):
-            busy.append(_Job(*case, speaks=not busy))
+            busy.append(_Job(*case, work, speaks=not busy))
         while busy:
             ready = wait([job.pipe for job in busy])
             for job in [job for job in busy if job.pipe in ready]:
@@ -57,7 +61,8 @@ class _Job(Generic[Tag]):
 
     _given: int
 
-    def __init__(self, tag: Tag, plan: Plan, *, speaks: bool) -> None:
+    def __init__(self, tag: Tag, plan: Plan, work: Work, *, speaks: bool) -> None:
+        self._work = work
         self._start(speaks)
         self.give(tag, plan)
 
@@ -91,13 +96,13 @@ class _Job(Generic[Tag]):
     def _start(self, speaks: bool = False) -> None:
         context = multiprocessing.get_context("spawn")  # a fork would copy the locks of the parent's threads
         self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end, SETUPS, speaks), daemon=True)
+        self._process = context.Process(target=_serve, args=(far_end, SETUPS, self._work, speaks), daemon=True)
         self._process.start()
         far_end.close()
         self._given = 0
 
 
-def _serve(pipe: Connection, setups: list[Callable[[], None]], speaks: bool) -> None:
+def _serve(pipe: Connection, setups: list[Callable[[], None]], work: Work, speaks: bool) -> None:
     """Only the first worker speaks of what is wrong for all of them."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to deal with
     threading.Thread(target=_die_with_parent, daemon=True).start()
@@ -108,7 +113,7 @@ def _serve(pipe: Connection, setups: list[Callable[[], None]], speaks: bool) -> 
         say_nothing()
     with suppress(EOFError, ConnectionError):
         while True:
-            pipe.send(run_plan(pipe.recv()))
+            pipe.send(work(pipe.recv()))
 
 
 def _die_with_parent() -> None:

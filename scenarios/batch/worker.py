@@ -3,11 +3,15 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from scenarios.loading.plan import Plan
 from scenarios.verdict.result import Result
 from simulator.errors import InputError, RunError
 from simulator.process import tune_process
+
+if TYPE_CHECKING:
+    from scenarios.running.simulation import Simulation
 
 SETUPS: list[Callable[[], None]] = []
 """What this process has done that its local workers must do too: the loading of plug-ins."""
@@ -20,8 +24,10 @@ def prepare(setups: Sequence[Callable[[], None]] = ()) -> None:
         setup()
 
 
-def run_plan(plan: Plan) -> Result:
+def run_plan(plan: Plan, equip: Callable[["Simulation"], None] | None = None) -> Result:
     """Run to the end, and leave no files. Whatever goes wrong becomes the outcome `aborted`.
+
+    `equip` is given the simulation before its first step.
 
     Signals are left alone: a worker that is told to stop must die without a result, so that its run is made again.
     """
@@ -31,6 +37,8 @@ def run_plan(plan: Plan) -> Result:
     try:
         with closing(Simulation(plan)) as simulation:
             try:
+                if equip:
+                    equip(simulation)
                 while simulation.outcome is None:
                     step_on(simulation)
             except Exception as error:

@@ -81,6 +81,7 @@ def from_layers(layers: list[Layer]) -> Plan:
         return find_preset(name, folder, scenario.realism, f"{source_of(layers, key)}: {'.'.join(key)}")
 
     hull = read_hull(preset(("ship", "hull"), scenario.ship.hull, HULLS))
+    scenario, hull = _with_board(scenario, hull)
     vehicle = read_vehicle(preset(("vehicle", "model"), scenario.vehicle.model, _VEHICLES))
     vehicle = _as_flown(vehicle, scenario.vehicle, layers)
     autopilot = scenario.autopilot.model_copy(update={"gains": suited(scenario.autopilot.gains, vehicle)})
@@ -100,6 +101,14 @@ def from_layers(layers: list[Layer]) -> Plan:
 def named_vehicle(name: str, realism: Realism) -> VehicleSheet:
     """A preset or a file, as a command takes it."""
     return read_vehicle(find_preset(name, _VEHICLES, realism, "VEHICLE"))
+
+
+def _with_board(scenario: Scenario, hull: Hull) -> tuple[Scenario, Hull]:
+    """Each with the scenario's board of markers, or else the hull's."""
+    if not (board := scenario.ship.board or hull.fixtures.board):
+        return scenario, hull
+    ship, fixtures = (each.model_copy(update={"board": board}) for each in (scenario.ship, hull.fixtures))
+    return scenario.model_copy(update={"ship": ship}), hull.model_copy(update={"fixtures": fixtures})
 
 
 def _as_flown(sheet: VehicleSheet, flight: VehicleSettings, layers: list[Layer]) -> VehicleSheet:

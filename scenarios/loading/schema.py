@@ -96,7 +96,7 @@ class Scenario(Settings):
 
     @property
     def _is_outdoors(self) -> bool:
-        return self.realism == "field" or self.weather != Weather()
+        return self.realism == "field" or self.weather != Weather() or self.ship.board is not None
 
     @model_validator(mode="before")
     @classmethod

@@ -50,7 +50,7 @@ class Aircraft(Part):
         earth, sensors = calibration.earth, calibration.sensors
         is_team = scenario.mission.kind == "patrol"
         team = scenario.team.sensors() if is_team else {}
-        scene = Scene(
+        self.scene = Scene(
             self.body,
             self.airflow.air,
             wind,
@@ -71,7 +71,7 @@ class Aircraft(Part):
             plan.vehicle,
             self.vehicle.discs,
         )
-        self.rig = Rig(scene)
+        self.rig = Rig(self.scene)
         self.navigation = Navigation(scenario.estimators, calibration)
         self.rig.listeners.append(self.navigation.receive)
         if is_team:

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ship.fixtures import MarkerBoard
 from ship.hull import LINE_WIDTH_M, markings, solids, surfaces
 from ship.hull_settings import Hull
 from ship.looks.lights import size_of
@@ -92,11 +93,25 @@ def deck_paint(hull: Hull) -> NDArray[np.uint8]:
         cv2.polylines(paint, [pixels(line)], False, _PAINT, max(round(LINE_WIDTH_M * scale), 1), cv2.LINE_AA)
     for x, y in hull.layout.reflectors:
         disc(x, y, hull.layout.reflector_radius, (128, 132, 136))
+    if board := hull.layout.board:
+        places = np.array(list(board.corners().values()))
+        margin = np.array([places.min(axis=(0, 1)) - board.gap_m, places.max(axis=(0, 1)) + board.gap_m])
+        cv2.rectangle(paint, pixels(margin[0]).tolist(), pixels(margin[1]).tolist(), _PAINT, -1)
+        for corners, cells in zip(places, markers_of(board), strict=True):
+            for cell in np.argwhere(cells == 0.0):
+                ends = corners[0] + np.array([cell, cell + 1]) * (-1.0, 1.0) * board.marker_m / len(cells)
+                cv2.rectangle(paint, pixels(ends[0]).tolist(), pixels(ends[1]).tolist(), (30, 30, 30), -1)
     wear = sum(
         depth * cv2.resize(random.standard_normal(cells, np.float32), size, interpolation=cv2.INTER_CUBIC)
         for depth, cells in ((0.025, (10, 8)), (0.018, (90, 24)), (0.025, (500, 800)))
     )
     return np.clip(paint * (1.0 + np.asarray(wear)[..., None]), 0, 255).astype(np.uint8)
+
+
+def markers_of(board: MarkerBoard) -> list[Array]:
+    """The cells of each, with 1 for white."""
+    dictionary = cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, f"DICT_{board.dictionary.upper()}"))
+    return [dictionary.generateImageMarker(number, dictionary.markerSize + 2) / 255.0 for number in board.corners()]
 
 
 def waterline(hull: Hull) -> Array:

@@ -53,7 +53,7 @@ def _camera(image: Image, found: Sequence[Reading], settings: Any) -> Inset:
         elif isinstance(each, Lamps):
             marks.append(each.rows)
         elif isinstance(each, Corners):
-            eye, _, u, v, _ = each.rows.T
+            eye, _, u, v, _ = each.seen.T
             marks.append(np.column_stack([u + eye * image.pixels.shape[1], v]))
     return _inset(image.sensor, np.hstack(eyes), np.vstack(marks))
 

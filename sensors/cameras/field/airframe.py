@@ -84,7 +84,7 @@ class Airframe:
         self._p_VC, picture = lens.p_BC - self._scene.origin_B, new_picture(screen)
         photograph(screen, self._p_VC, lens.q_BC, self._limbs.triangles)
         read_out(screen, False, picture)
-        seen = entries(picture)
+        seen = entries(picture)[: lens.height, : lens.width]
         places = np.argwhere(seen[..., 2] > 0.0)
         self._pixels = np.column_stack([places, seen[tuple(places.T)]])
         rays_V = entries(screen.rays)[:-PATCH, :-PATCH, :3] @ np.array(matrix(lens.q_BC))
@@ -93,6 +93,11 @@ class Airframe:
             reaches = np.sum(spokes * rotors[:, _AXIS : _AXIS + 3], axis=1) / (rays_V @ rotors[:, _AXIS : _AXIS + 3].T)
             misses = reaches**2 - 2.0 * reaches * (rays_V @ spokes.T) + np.sum(spokes**2, axis=1)
         self._patches = np.argwhere(((reaches > 0.0) & (misses < (1.3 * rotors[:, _RADIUS]) ** 2)).any(axis=2)).copy()
+
+    def limbs_seen(self) -> tuple[Array, Array, Array]:
+        """The rows, the columns and the nearness of the pixels that are mostly of a limb."""
+        rows, columns, _, nearness, _, _ = self._pixels[(self._pixels[:, 4] >= 0.5) & self._shown].T
+        return rows.astype(int), columns.astype(int), nearness
 
     def pose(self, sky: Sky, angles: Array) -> None:
         """For a new frame, with the rotors at some angles."""

@@ -4,9 +4,9 @@ import numpy as np
 
 from sensors.cameras.field.lanes import Grid, Lanes, floor, grid_of, larger, new_grid, sampled, smaller, smoothed
 from ship.fixtures import MarkerBoard
+from ship.looks.model import markers_of
 from simulator.kernel import inner
 from simulator.state import Struct
-from simulator.vectors import Array
 
 
 class Board(Struct):
@@ -27,7 +27,7 @@ class Board(Struct):
         if board is None:
             super().__init__(cells=new_grid(2, 2))
             return
-        markers = [np.pad(each, 1, constant_values=1.0) for each in _markers(board)]
+        markers = [np.pad(each, 1, constant_values=1.0) for each in markers_of(board)]
         cells = np.block([markers[first : first + board.count[0]] for first in range(0, len(markers), board.count[0])])
         (fore, port), *_ = board.corners()[board.first_id]
         super().__init__(
@@ -41,13 +41,6 @@ class Board(Struct):
             cells=grid_of(np.dstack([cells] * 4)),
             side=len(markers[0]),
         )
-
-
-def _markers(board: MarkerBoard) -> list[Array]:
-    import cv2  # slow to import
-
-    dictionary = cv2.aruco.getPredefinedDictionary(getattr(cv2.aruco, f"DICT_{board.dictionary.upper()}"))
-    return [dictionary.generateImageMarker(number, dictionary.markerSize + 2) / 255.0 for number in board.corners()]
 
 
 @inner

@@ -36,10 +36,8 @@ from simulator.kernel import inner, kernel
 from simulator.state import Struct
 from simulator.vectors import Array, clamp
 
-_GREY, _HIGHLIGHT = (
-    0.2,
-    0.85,
-)  # what the meter would make of the mean, and the most that it lets 95% of the picture reach
+_GREY = 0.2  # what the meter would make of the mean
+_HIGHLIGHT = 0.85  # the most that it lets 95% of the picture reach
 _NOON_S = 5e-4  # the exposure at a gain of 1
 _GAINS = (0.02, 300.0)
 _NOISE_PX = 256

@@ -1,0 +1,1 @@
+"""Labelled frames from many flights, for training and testing a detector."""
