@@ -25,6 +25,7 @@ from simulator.vectors import ZERO, Array, Quat, Vec3
 
 _STEPS = 2
 _WORST_MISFIT = 25.0  # mean square, in variances
+_DOUBTFUL_MISFIT, _FLAT_PX = 1.2, 4.0  # with so little perspective, a mirrored tilt fits nearly as well as the true one
 _DISTRUST = 10.0
 _REGULAR = 1e-6 * np.eye(6)
 _CROSS = np.array([-cross_matrix(axis) for axis in np.eye(3)]).reshape(
@@ -50,6 +51,7 @@ class PatternSolver:
         self._lens, self._sides = self._eyes[0].optics.lens, np.array(layout.squares)
         self._shake, self._time_shift = camera.shake_px / self._lens.focal, camera.time_shift_s
         self._yaw, self._exact, self._misfit_px = 0.0, not usual.any, lens_misfit_px(usual, self._lens.focal)
+        self._is_outdoors = camera.renderer == "field"
         # Two cameras that were aimed apart disagree by far more than a corner's noise, so one counts for little.
         self._right_px = _DISTRUST * math.radians(usual.aim_deg) * self._lens.focal
 
@@ -79,6 +81,12 @@ class PatternSolver:
             p_CD, q_CD = p_CD + step[:3], from_rotvec(Vec3(*step[3:].tolist())) * q_CD
         scatter = float(np.mean(np.square(misfit - J @ step) / np.repeat(1.0 + (self._misfit_px / sigmas) ** 2, 2)))
         if not (scatter < _WORST_MISFIT and p_CD[2] > 0.0):
+            return None
+        if (
+            self._is_outdoors
+            and scatter > _DOUBTFUL_MISFIT
+            and pixels[first].var(axis=0).sum() < _FLAT_PX * self._lens.focal
+        ):
             return None
         p_CA, lens = Vec3(*p_CD.tolist()), self._lens
         by_errors = None
