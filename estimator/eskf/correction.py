@@ -46,8 +46,8 @@ def apply_weighed(state: Filter, source: Source, rows: int, curvature: float) ->
 def apply_update(state: Filter, source: Source, rows: int, curvature: float) -> bool:
     allow_for(state, source, rows)
     state.miss, state.turn = vec(state.update.residual, 0), vec(state.update.residual, 3) if rows == 6 else ZERO
-    accepted = fits(state.P, state.update, rows, curvature)
-    if is_on_trial(state, source):
+    on_trial, accepted = is_on_trial(state, source), fits(state.P, state.update, rows, curvature)
+    if on_trial:
         hear(state, accepted)
         return accepted
     if accepted:

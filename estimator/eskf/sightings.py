@@ -51,10 +51,11 @@ def on_sighting(
             state.update.R[i, j] = covariance[i, j]
         for j in range(len(source.solved)):
             state.update.H[i, int(source.solved[j])] = slopes[i, j]
-    if apply_weighed(state, source, 6, trace(state.P, ATTITUDE) + trace(state.P, DECK_ANGLES)):
+    accepted = apply_weighed(state, source, 6, trace(state.P, ATTITUDE) + trace(state.P, DECK_ANGLES))
+    note_misfit(state)
+    if accepted:
         state.t_located = state.t_sighted = t
         state.has_bow |= not symmetric
-        note_misfit(state)
     elif lost or t - state.t_sighted > 5.0 * PATIENCE_S:
         start_deck(state, p_CA, q_CD, p_DA, p_BC, q_BC)
 

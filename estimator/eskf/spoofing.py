@@ -6,12 +6,14 @@ ones go on fitting, and are soon taken again. False ones drift out of the gate, 
 
 import math
 
-from estimator.eskf.state import BASELINE, GNSS_BIAS, OWN_GNSS, Filter, Source
+from estimator.eskf.state import BASELINE, GNSS_BIAS, OWN_GNSS, POSITION, VELOCITY, Filter, Source
+from estimator.maths.kalman import add_diagonal
 from simulator.kernel import formula
-from simulator.vectors import ZERO, dot, shortened, vec
+from simulator.vectors import ZERO, Vec3, dot, shortened, vec
 
 _LATELY, _UNEASY = 0.15, 3.5  # the newest sighting's share in their mean misfit; and that mean's squared length, in σ
-_MOST_MISFIT, _SIGHTED_S = 4.0, 0.5
+_MOST_MISFIT, _GROSS, _SIGHTED_S = 6.0, 150.0, 1.0
+_BENT_M, _BENT_MPS = 0.05, 0.2  # what GNSS may have done by then
 _TRIAL_S, _AMENDS_S = 4.0, 2.0  # the least that a trial lasts, and how long after the last misfit
 _GUILTY = 30.0  # misfits
 _FARTHEST_FIX_M, _STRAYING_S = 12.0, 5.0
@@ -21,6 +23,8 @@ _FARTHEST_FIX_M, _STRAYING_S = 12.0, 5.0
 def note_misfit(state: Filter) -> None:
     """Average the sightings' residuals, as the gate has scaled them. Noise cancels, and a steady pull does not."""
     residual = state.update.residual
+    if not state.update.score < _GROSS:  # that is the camera's own fault
+        return
     state.lean_p += (shortened(vec(residual, 0), _MOST_MISFIT) - state.lean_p) * _LATELY
     state.lean_q += (shortened(vec(residual, 3), _MOST_MISFIT) - state.lean_q) * _LATELY
 
@@ -33,6 +37,8 @@ def is_on_trial(state: Filter, source: Source) -> bool:
         return False
     if dot(state.lean_p, state.lean_p) + dot(state.lean_q, state.lean_q) > _UNEASY and t > state.t_acquitted:
         state.t_acquitted, state.guilt = t + _TRIAL_S, 0.0
+        for start, sigma in ((POSITION, _BENT_M), (VELOCITY, _BENT_MPS)):
+            add_diagonal(state.P, start, Vec3(1.0, 1.0, 1.0) * sigma**2)
     return t < state.t_acquitted
 
 

@@ -22,7 +22,7 @@ _CENTROID_PX = 0.03  # 1σ of a centroid from pixel noise and rounding
 _FEWEST, _FEWEST_AT_FIRST = 5, 7  # spots in a solution: a few can fit the wrong pose, if no frame before rules it out
 _MISFIT = 4.5  # standard deviations, beyond which a spot is not its beacon
 _REMEMBER_S = 0.5
-_CROWDED_PX, _CROWDED_RAD, _CROWDED_SHARE = 6.0, 0.1, 0.01  # at that spacing: 1σ of the attitude, and of the range
+_CROWDED_PX, _CROWDED_RAD, _CROWDED_SHARE = 6.0, 0.1, 0.01  # from that spacing: 1σ of the attitude, and of the range
 
 
 class _Solution(NamedTuple):
@@ -134,7 +134,7 @@ def _crowding(pixels: Array, p_CA: Array) -> Array:
 
     That error lasts, and a filter would take it for one of the survey. It leaves a far pose little more than a bearing.
     """
-    share = (_CROWDED_PX / math.dist(pixels[-1], pixels[-2])) ** 4
+    share = min(_CROWDED_PX / math.dist(pixels[-1], pixels[-2]), 1.0) ** 4
     covariance = np.diag([0.0, 0.0, 0.0, 1.0, 1.0, 1.0]) * (_CROWDED_RAD * share) ** 2
     covariance[:3, :3] = np.outer(p_CA, p_CA) * (_CROWDED_SHARE * share) ** 2
     return covariance
