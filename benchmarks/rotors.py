@@ -18,9 +18,11 @@ from matplotlib.figure import Figure
 from scenarios.loading.plan import named_vehicle
 from simulator.realism import Realism
 from simulator.vectors import Array
+from vehicles.airframe import SEA_LEVEL_DENSITY
 from vehicles.blades import BladeRotor, spin
 from vehicles.build import Build
-from vehicles.settings import SEA_LEVEL_DENSITY, HelicopterSheet, Propeller
+from vehicles.helicopter_settings import HelicopterSheet
+from vehicles.multirotor_settings import Propeller
 from vehicles.wind_tunnel import coefficients
 
 HELD_OUT = {"apce_10x5": "APC E 10x5", "apcsf_10x4.7": "APC SF 10x4.7", "apce_18x8": "APC E 18x8"}

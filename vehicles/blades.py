@@ -11,8 +11,8 @@ from simulator.kernel import formula
 from simulator.state import Struct
 from simulator.vectors import Vec3, clamp
 from vehicles.build import RotorBuild
+from vehicles.helicopter_settings import Blades
 from vehicles.inflow import effective_flow, follow
-from vehicles.settings import Blades
 from vehicles.vehicle import ground_effect
 
 

@@ -13,9 +13,9 @@ from simulator.world import Disc
 from vehicles.battery import Battery, discharge
 from vehicles.blades import BladeRotor, spin
 from vehicles.build import Build
+from vehicles.helicopter_settings import COLLECTIVE, PITCH, ROLL, ROTOR_SPEED, TAIL, HelicopterSheet
 from vehicles.inertia import Inertia, apply_loads
 from vehicles.servos import move_servo, responses
-from vehicles.settings import COLLECTIVE, PITCH, ROLL, ROTOR_SPEED, TAIL, HelicopterSheet
 from vehicles.vehicle import SETTLING_DT, SETTLING_STEPS, Vehicle, across, body_drag
 
 _GOVERNOR_PER_S = 5.0

@@ -7,7 +7,8 @@ import numpy as np
 from simulator.shapes import box, ellipsoid, glowing, rod
 from simulator.vectors import Array, Vec3, Z
 from simulator.world import Disc
-from vehicles.settings import Airframe, VehicleSheet
+from vehicles.airframe import Airframe
+from vehicles.settings import VehicleSheet
 
 CARBON, METAL = (0.17, 0.18, 0.2), (0.6, 0.62, 0.65)
 _ORANGE, _WHITE, _RED, _GREEN = (1.0, 0.45, 0.08), (0.95, 0.95, 0.93), (1.0, 0.15, 0.1), (0.2, 1.0, 0.35)

@@ -11,11 +11,12 @@ from simulator.kernel import formula, kernel
 from simulator.state import Matrix, Struct, Vector
 from simulator.vectors import ZERO, Array, Vec3, clamp, cross, dot, norm, unit, vec
 from simulator.world import Disc
+from vehicles.airframe import SEA_LEVEL_DENSITY
 from vehicles.battery import Battery, discharge
 from vehicles.build import Build, RotorBuild
 from vehicles.inertia import Inertia, apply_loads
+from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.propeller import Blade, edgewise_figures, turn
-from vehicles.settings import SEA_LEVEL_DENSITY, MultirotorSheet
 from vehicles.vehicle import SETTLING_DT, SETTLING_STEPS, Vehicle, across, body_drag, ground_effect
 
 _MOST_FLAP_RAD = 0.5

@@ -8,8 +8,9 @@ import math
 from simulator.kernel import formula
 from simulator.state import Struct
 from simulator.vectors import clamp
+from vehicles.airframe import SEA_LEVEL_DENSITY
 from vehicles.inflow import effective_flow, follow
-from vehicles.settings import SEA_LEVEL_DENSITY, MultirotorSheet, Propeller
+from vehicles.multirotor_settings import MultirotorSheet, Propeller
 
 # A maker's pitch does not say where the lift vanishes, nor where the blade stalls. These rules for both were fitted
 # once to UIUC's wind-tunnel tables. docs/vehicles.md says how, and on which propellers they were then tried.

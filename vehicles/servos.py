@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from simulator.kernel import formula
 from simulator.vectors import clamp
-from vehicles.settings import Servos
+from vehicles.helicopter_settings import Servos
 
 
 def responses(servos: Servos, slowness: Sequence[float]) -> list[tuple[float, float]]:

@@ -11,9 +11,10 @@ from simulator.frames import GRAVITY, GRAVITY_N, LEVEL, from_euler, rotate_back
 from simulator.kernel import formula
 from simulator.vectors import Array, Quat, Vec3, Z, dot, norm, times
 from simulator.world import Disc, Shape, Sphere
+from vehicles.airframe import SEA_LEVEL_DENSITY
 from vehicles.battery import Battery
 from vehicles.build import Build
-from vehicles.settings import SEA_LEVEL_DENSITY, VehicleSheet
+from vehicles.settings import VehicleSheet
 
 FOOT_RADIUS_M = 0.015
 _GEAR_DAMPING_RATIO = 0.7

@@ -6,8 +6,9 @@ With n in turns a second, the advance ratio is J = V / nD, C_T = T / ρn²D⁴ a
 import math
 from collections.abc import Iterator
 
+from vehicles.airframe import SEA_LEVEL_DENSITY
+from vehicles.multirotor_settings import Propeller
 from vehicles.propeller import Blade, turn
-from vehicles.settings import SEA_LEVEL_DENSITY, Propeller
 from vehicles.vehicle import SETTLING_DT, SETTLING_STEPS
 
 _STEP, _ROWS_PAST_ZERO, _MOST_ROWS = 0.01, 3, 2000

@@ -9,7 +9,8 @@ from autopilot.links.mavlink import Channel, Message, mavlink
 from estimator.estimate import Estimate
 from simulator.frames import LEVEL, from_heading, rotate_back
 from simulator.vectors import norm
-from vehicles.settings import HelicopterSheet, VehicleSheet
+from vehicles.helicopter_settings import HelicopterSheet
+from vehicles.settings import VehicleSheet
 
 _GUIDED, _GUIDED_NO_GPS = 4, 20
 _GNSS_SET, _ODOMETRY_SET = 1, 2  # of EK3_SRCn

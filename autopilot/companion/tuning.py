@@ -15,7 +15,9 @@ from autopilot.settings import AutopilotSettings
 from sensors.suite import SensorsSettings
 from simulator.frames import GRAVITY
 from simulator.vectors import Array
-from vehicles.settings import HelicopterSheet, MultirotorSheet, VehicleSheet
+from vehicles.helicopter_settings import HelicopterSheet
+from vehicles.multirotor_settings import MultirotorSheet
+from vehicles.settings import VehicleSheet
 
 _FOLDER = Path(__file__).parent / "parameters"
 _FRAME_CLASSES = {4: 1, 6: 2, 8: 3}  # ArduPilot's, by the count of rotors

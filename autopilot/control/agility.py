@@ -3,7 +3,9 @@
 import math
 
 from autopilot.settings import Gains
-from vehicles.settings import HelicopterSheet, MultirotorSheet, VehicleSheet
+from vehicles.helicopter_settings import HelicopterSheet
+from vehicles.multirotor_settings import MultirotorSheet
+from vehicles.settings import VehicleSheet
 
 _QUICK_LAG_S, _STRONG_RADPS2 = 0.08, 20.0
 """The usual gains suit a vehicle with no more lag than this, and no less angular acceleration."""

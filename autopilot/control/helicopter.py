@@ -14,7 +14,7 @@ from simulator.frames import GRAVITY
 from simulator.kernel import formula, kernel
 from simulator.state import Struct, Vector
 from simulator.vectors import Array, Vec3, Z, clamp, flat, norm, over, times
-from vehicles.settings import COLLECTIVE, PITCH, ROLL, ROTOR_SPEED, TAIL, HelicopterSheet
+from vehicles.helicopter_settings import COLLECTIVE, PITCH, ROLL, ROTOR_SPEED, TAIL, HelicopterSheet
 
 _AGILITY = 0.6
 _FLAP_PER_S = 28.0

@@ -12,7 +12,7 @@ from simulator.kernel import formula, kernel
 from simulator.state import Matrix, Struct, Vector
 from simulator.vectors import ZERO, Array, Vec3, Z, clamp, dot, vec
 from vehicles.mass import tensor
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 _IDLE = 0.01  # of full thrust
 _YAW_ALLOWANCE, _MOST_FOR_YAW = 0.12, 0.35  # of full thrust, on any rotor: as a rule, and against a steady twist

@@ -9,7 +9,7 @@ import math
 from estimator.estimate import Estimate
 from simulator.frames import rotate
 from simulator.vectors import ZERO, Vec3, Z, flat, norm, smoothstep, unit
-from vehicles.settings import Gear
+from vehicles.airframe import Gear
 
 _MEAN_LEAN_S = 1.0
 _SLIGHT, _FELT = 0.24, 0.34  # of the error allowed: a shift is ignored below the first, and whole from the second

@@ -21,7 +21,7 @@ from estimator.wake.force_observer import ForceObserver
 from sensors.calibration import Calibration
 from simulator.frames import from_heading, rotate, rotate_back, to_euler, wrapped
 from simulator.vectors import ZERO, Array, Vec3, Z, clamp, cross, flat, norm, unit
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 ON_THE_ARC = ("pitch back", "hold", "sweep", "slack", "reel in")
 _LINE_MPS, _CLIMB_MPS, _PITCH_RADPS = 0.5, 0.6, 0.2

@@ -6,7 +6,7 @@ from estimator.estimate import Estimate
 from ship.hull_settings import FlightDeck
 from simulator.frames import rotate, rotate_back
 from simulator.vectors import Vec3
-from vehicles.settings import Gear
+from vehicles.airframe import Gear
 
 _SETTLED_S, _FLOATING_S, _STUCK_S = 0.08, 0.16, 1.5
 _SURE_M = 0.015  # 1σ of height

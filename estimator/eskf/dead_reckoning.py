@@ -27,8 +27,10 @@ from simulator.frames import GRAVITY, rotate, rotate_back
 from simulator.kernel import formula, kernel
 from simulator.state import Struct
 from simulator.vectors import Vec3, cross, norm, put, times, vec
+from vehicles.airframe import SEA_LEVEL_DENSITY
+from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.propeller import edgewise_figures
-from vehicles.settings import SEA_LEVEL_DENSITY, MultirotorSheet, VehicleSheet
+from vehicles.settings import VehicleSheet
 
 DRAG_EVERY_S = 0.2
 GUST_MPS, _GUST_S = 2.0, 8.0

@@ -13,8 +13,9 @@ from estimator.estimate import Estimate
 from simulator.frames import GRAVITY, GRAVITY_N, LEVEL, from_rotvec, inverse, rotate_back, to_rotvec
 from simulator.kernel import kernel
 from simulator.vectors import Array, Quat, Vec3, Z, flat, put, vec
+from vehicles.airframe import Airframe
+from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.propeller import edgewise_figures
-from vehicles.settings import Airframe, MultirotorSheet
 
 _VELOCITY, _TURN, _FORCE, _STATES = 0, 3, 6, 9
 _MEASURED = _FORCE  # the states before the force

@@ -10,7 +10,8 @@ from helideck.commands.options import Overwrite
 from simulator.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from vehicles.settings import MultirotorSheet, VehicleSheet
+    from vehicles.multirotor_settings import MultirotorSheet
+    from vehicles.settings import VehicleSheet
 
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="Where to leave the files.")]
 _LOGS = "A PX4 .ulg, an ArduPilot .bin, a table, or a run's folder."

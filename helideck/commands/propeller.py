@@ -17,7 +17,7 @@ def propeller(
         raise InputError(f"--rpm {rpm:g} must be from 1 to 1,000,000")
 
     from scenarios.loading.plan import named_vehicle
-    from vehicles.settings import MultirotorSheet
+    from vehicles.multirotor_settings import MultirotorSheet
     from vehicles.wind_tunnel import sweep
 
     sheet = named_vehicle(vehicle, "field")

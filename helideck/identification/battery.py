@@ -11,7 +11,7 @@ from helideck.identification.flight import Flight
 from helideck.identification.logs.flight_log import Pack
 from simulator.vectors import Array
 from vehicles.battery_settings import BatterySettings
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 _FULLEST_CELL_V = 4.4
 _TYPICAL_HOVER_H = 0.25

@@ -10,7 +10,7 @@ from helideck.identification.flight import STEP_S, Flight
 from helideck.identification.motors import motor_order
 from helideck.identification.replay import replay
 from simulator.vectors import Array
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 CUT_OFF_HZ = 5.0
 _KEPT_STEPS = 4

@@ -16,7 +16,7 @@ from helideck.identification.replay import Response, replay
 from helideck.identification.side_effects import side_effects
 from helideck.identification.whitening import MEMORY, whitened
 from simulator.vectors import Array
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 NUDGE = 1e-3
 _WIND_DOUBT_MPS, _KNOWN_MPS = 8.0, 1e-6

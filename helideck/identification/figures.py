@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.loading.documents import Key
 from simulator.vectors import Array
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 
 class Figure(NamedTuple):

@@ -9,7 +9,7 @@ from helideck.identification.evidence import NUDGE, Evidence
 from helideck.identification.figures import LAG, THRUST, Figure, Finding, figures_of, prior_covariance, value_of, varied
 from helideck.identification.flight import Flight
 from simulator.vectors import Array
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 LONGEST_S = 150.0
 """Of all the flights together."""

@@ -12,7 +12,7 @@ from helideck.identification.airborne import Span, airborne_spans
 from helideck.identification.logs import read_log
 from helideck.identification.logs.flight_log import FlightLog, Series
 from simulator.vectors import Array
-from vehicles.settings import SEA_LEVEL_DENSITY
+from vehicles.airframe import SEA_LEVEL_DENSITY
 
 STEP_S = 0.01
 _EARLY_S = 0.015

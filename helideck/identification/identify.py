@@ -20,8 +20,8 @@ from scenarios.loading.documents import Document, dotted, parse_document, valida
 from scenarios.loading.schema import FORMAT
 from simulator.errors import InputError
 from simulator.frames import GRAVITY
+from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.propeller import edgewise_figures
-from vehicles.settings import MultirotorSheet
 
 _DIGITS = 5
 _NUMBERS = re.compile(r"\[\n([-+.e\d,\s]+),\n *\]")  # a list of them, one to a line

@@ -9,8 +9,9 @@ from scenarios.loading.plan import named_vehicle
 from scenarios.loading.vehicles import is_robot
 from simulator.errors import InputError
 from simulator.realism import Realism
+from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.robots.document import robot_document
-from vehicles.settings import MultirotorSheet, VehicleSheet
+from vehicles.settings import VehicleSheet
 
 _MODEL, _MODEL_ARM_M = "quad-2kg", 0.2546
 

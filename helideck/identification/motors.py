@@ -7,7 +7,8 @@ from scipy.optimize import linear_sum_assignment
 
 from helideck.identification.logs.flight_log import FlightLog
 from simulator.errors import InputError
-from vehicles.settings import MultirotorSheet, Rotor
+from vehicles.airframe import Rotor
+from vehicles.multirotor_settings import MultirotorSheet
 
 _NEAR_DEG = 25.0
 

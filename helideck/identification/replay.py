@@ -11,7 +11,7 @@ from simulator.frames import rotate
 from simulator.kernel import kernel
 from simulator.vectors import Array, Quat, cross, over, times, vec
 from vehicles.multirotor import Multirotor, Rotors, advance
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.vehicle import SETTLING_STEPS
 
 _RESERVE = 0.01  # The real aircraft flew on, so the simulated battery is never spent.

@@ -10,7 +10,7 @@ from helideck.identification.flight import STEP_S, Stretch
 from helideck.identification.replay import Response
 from simulator.frames import GRAVITY
 from simulator.vectors import Array
-from vehicles.settings import MultirotorSheet
+from vehicles.multirotor_settings import MultirotorSheet
 
 
 class SideEffect(NamedTuple):

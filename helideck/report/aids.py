@@ -17,7 +17,7 @@ def timeline(flight: Flight, relative: Array) -> Figure:
     )
     for topic, colour, label in (("position", "#174a7c", "error of the estimate"), ("sigma", "#8db8e0", "its own 1σ")):
         rows = [(t, np.linalg.norm(vec3(message.vector))) for t, message in flight.messages(f"/error/{topic}")]
-        lengths.plot(*np.reshape(rows, (-1, 2)).T, color=colour, lw=0.9, label=label)
+        lengths.plot(*np.array(rows).reshape(-1, 2).T, color=colour, lw=0.9, label=label)
     lengths.set(yscale="log", ylabel="m")
     lengths.set_ylim(bottom=3e-3)
     lengths.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3, frameon=False)

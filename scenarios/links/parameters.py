@@ -10,7 +10,8 @@ from scenarios.loading.schema import Scenario
 from simulator.draws import Draws
 from simulator.frames import GRAVITY, from_heading, rotate
 from simulator.vectors import Vec3
-from vehicles.settings import SEA_LEVEL_DENSITY, HelicopterSheet
+from vehicles.airframe import SEA_LEVEL_DENSITY
+from vehicles.helicopter_settings import HelicopterSheet
 
 _IMUS, _COMPASSES, _BAROMETERS = (1, 2), (1, 2, 3), ("SIM_BARO", "SIM_BAR2")  # all that a stock ArduPilot simulates
 _STOCK_BARO_NOISE_M, _STOCK_OFFSET_MG = 0.2, Vec3(5.0, 13.0, -18.0)

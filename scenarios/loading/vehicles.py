@@ -8,7 +8,8 @@ from pydantic import BaseModel
 from scenarios.loading.documents import Document, read_document, table_type, validate
 from scenarios.loading.layers import merged
 from simulator.errors import InputError
-from vehicles.settings import SHEETS, MultirotorSheet, VehicleSheet
+from vehicles.multirotor_settings import MultirotorSheet
+from vehicles.settings import SHEETS, VehicleSheet
 
 _ROBOTS = {".urdf": "a URDF", ".sdf": "an SDF"}
 

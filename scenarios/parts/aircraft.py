@@ -22,8 +22,8 @@ from simulator.settings import Point
 from simulator.vectors import Vec3, Z
 from vehicles.build import Build
 from vehicles.helicopter import Helicopter
+from vehicles.helicopter_settings import HelicopterSheet
 from vehicles.multirotor import Multirotor
-from vehicles.settings import HelicopterSheet
 from vehicles.vehicle import Vehicle
 
 VEHICLES: dict[str, Callable[..., Vehicle]] = {"multirotor": Multirotor, "helicopter": Helicopter}

@@ -10,7 +10,7 @@ from simulator.body import Air, Body
 from simulator.frames import GRAVITY, LEVEL, to_euler
 from simulator.vectors import X, Z
 from vehicles.helicopter import Helicopter
-from vehicles.settings import COLLECTIVE, PITCH, ROLL, TAIL
+from vehicles.helicopter_settings import COLLECTIVE, PITCH, ROLL, TAIL
 
 SHEET = load("helicopter-landing").vehicle
 RHO, AREA, TIP = 1.225, math.pi * 0.775**2, 167.0 * 0.775

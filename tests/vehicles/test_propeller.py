@@ -12,7 +12,7 @@ from helideck.cli import app
 from scenarios.loading.plan import named_vehicle
 from simulator.vectors import ZERO, X, Y, Z
 from vehicles.inflow import induced_h
-from vehicles.settings import Propeller
+from vehicles.multirotor_settings import Propeller
 from vehicles.wind_tunnel import coefficients
 
 SPEED = 0.65 * 680.0

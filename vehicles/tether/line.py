@@ -9,7 +9,7 @@ from simulator.frames import GRAVITY_N, rotate_back
 from simulator.kernel import formula, kernel
 from simulator.state import Struct
 from simulator.vectors import ZERO, Array, Vec3, cross, dot, norm, put, unit
-from vehicles.settings import Airframe
+from vehicles.airframe import Airframe
 from vehicles.tether.catenary import middle_tension, point_along
 from vehicles.tether.reel import Reel, turn
 from vehicles.tether.settings import TetherSettings

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from simulator.errors import InputError
 from simulator.settings import Point, Positive, Settings, table
-from vehicles.settings import Airframe
+from vehicles.airframe import Airframe
 
 SHORTEST_M = 0.05
 LineLength = Annotated[float, Field(ge=SHORTEST_M, le=1000)]
