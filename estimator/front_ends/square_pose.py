@@ -5,6 +5,7 @@ corner in every camera then give the likeliest pose, with a covariance that suit
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import cv2
@@ -19,13 +20,14 @@ from sensors.cameras.lens import members
 from sensors.cameras.settings import ColourCameraSettings
 from sensors.readings import Corners
 from ship.fixtures import Layout
-from simulator.frames import from_heading, from_rotvec, heading_of, inverse
+from simulator.frames import from_heading, from_rotvec, heading_of, inverse, rotate, to_rotvec
 from simulator.realism import ErrorSizes
-from simulator.vectors import ZERO, Array, Quat, Vec3
+from simulator.vectors import ZERO, Array, Quat, Vec3, Z, cross, dot, unit
 
 _STEPS = 2
 _WORST_MISFIT = 25.0  # mean square, in variances
-_DOUBTFUL_MISFIT, _FLAT_PX = 1.2, 4.0  # with so little perspective, a mirrored tilt fits nearly as well as the true one
+_FLAT_PX = 4.0  # with so little perspective, a mirrored tilt fits nearly as well as the true one
+_RIVAL_MISFIT = 2.0
 _DISTRUST = 10.0
 _REGULAR = 1e-6 * np.eye(6)
 _CROSS = np.array([-cross_matrix(axis) for axis in np.eye(3)]).reshape(
@@ -38,6 +40,17 @@ class _Eye(NamedTuple):
     p_CE: Array
     q_CE: Quat
     R_CE: Array
+
+
+class _Fit(NamedTuple):
+    scatter: float
+    """The mean square misfit, in variances."""
+    q_CD: Quat
+    p_CD: Array
+    covariance: Array
+    J: Array
+    slopes: Array
+    by_paint: Array
 
 
 class PatternSolver:
@@ -69,6 +82,28 @@ class PatternSolver:
         if (pose := eye.optics.locate(points_D[first], pixels[first], method)) is None:
             return None
         q_CD, p_CD = eye.q_CE * from_rotvec(Vec3(*pose[0].tolist())), eye.R_CE @ pose[1] + eye.p_CE
+        refined = partial(self._refined, points_D, pixels, sigmas, eyes)
+        fit = refined(q_CD, p_CD)
+        doubt = np.zeros(6)
+        if self._is_outdoors and pixels[first].var(axis=0).sum() < _FLAT_PX * self._lens.focal:
+            other = refined(_mirrored(fit.q_CD, fit.p_CD), fit.p_CD)
+            fit, other = sorted((fit, other), key=lambda each: each.scatter)
+            if other.scatter < fit.scatter + _RIVAL_MISFIT:
+                doubt = np.array([*(other.p_CD - fit.p_CD), *to_rotvec(other.q_CD * inverse(fit.q_CD))])
+        scatter, q_CD, p_CD, covariance, J, slopes, by_paint = fit
+        if not (scatter < _WORST_MISFIT and p_CD[2] > 0.0):
+            return None
+        p_CA, lens = Vec3(*p_CD.tolist()), self._lens
+        by_errors = None
+        if not self._exact:
+            by_errors = covariance @ J.T @ np.hstack([by_lens(slopes, lens) / np.repeat(sigmas, 2)[:, None], by_paint])
+        by_shake = swing(p_CA) * self._shake
+        covariance = covariance * max(scatter, 1.0) + by_shake @ by_shake.T + np.outer(doubt, doubt)
+        times = (corners.sensor, corners.t_sample + self._time_shift, corners.t_arrival)
+        q_CD = self._nearest_quarter(q_CD)
+        return Sighting(*times, p_CA, q_CD, covariance, ZERO, lens.p_BC, lens.q_BC, by_errors, symmetric=True)
+
+    def _refined(self, points_D: Array, pixels: Array, sigmas: Array, eyes: Array, q_CD: Quat, p_CD: Array) -> _Fit:
         for _ in range(_STEPS):
             # Projecting points that are already turned gives slopes for a small turn in the camera's frame.
             turned = points_D @ rotation_matrix(q_CD).T
@@ -80,24 +115,7 @@ class PatternSolver:
             step = covariance @ (J.T @ misfit)
             p_CD, q_CD = p_CD + step[:3], from_rotvec(Vec3(*step[3:].tolist())) * q_CD
         scatter = float(np.mean(np.square(misfit - J @ step) / np.repeat(1.0 + (self._misfit_px / sigmas) ** 2, 2)))
-        if not (scatter < _WORST_MISFIT and p_CD[2] > 0.0):
-            return None
-        if (
-            self._is_outdoors
-            and scatter > _DOUBTFUL_MISFIT
-            and pixels[first].var(axis=0).sum() < _FLAT_PX * self._lens.focal
-        ):
-            return None
-        p_CA, lens = Vec3(*p_CD.tolist()), self._lens
-        by_errors = None
-        if not self._exact:
-            by_paint = (by_place @ turned[:, :, None]).reshape(-1, 1)
-            by_errors = covariance @ J.T @ np.hstack([by_lens(slopes, lens) / np.repeat(sigmas, 2)[:, None], by_paint])
-        by_shake = swing(p_CA) * self._shake
-        covariance = covariance * max(scatter, 1.0) + by_shake @ by_shake.T
-        times = (corners.sensor, corners.t_sample + self._time_shift, corners.t_arrival)
-        q_CD = self._nearest_quarter(q_CD)
-        return Sighting(*times, p_CA, q_CD, covariance, ZERO, lens.p_BC, lens.q_BC, by_errors, symmetric=True)
+        return _Fit(scatter, q_CD, p_CD, covariance, J, slopes, (by_place @ turned[:, :, None]).reshape(-1, 1))
 
     def _project(self, points_C: Array, eyes: Array) -> tuple[Array, Array]:
         """As `Optics.project`, each point in its own camera. Slopes by the place are in the left camera's axes."""
@@ -117,6 +135,12 @@ class PatternSolver:
         quarters = round((yaw - self._yaw) / (math.pi / 2.0)) * math.pi / 2.0
         self._yaw = yaw - quarters
         return q_CD * from_heading(quarters)
+
+
+def _mirrored(q_CD: Quat, p_CD: Array) -> Quat:
+    """Tilted as far to the other side of the line of sight."""
+    normal, sight = rotate(q_CD, Z), unit(Vec3(*p_CD.tolist()))
+    return Quat(dot(normal, sight), *cross(normal, sight)) * q_CD
 
 
 def _aligned(rows: Array) -> Array:

@@ -78,7 +78,7 @@ class Filming:
         options = [cv2.IMWRITE_TIFF_COMPRESSION, cv2.IMWRITE_TIFF_COMPRESSION_ADOBE_DEFLATE] * ending.endswith(".tiff")
         try:
             (self._folder / name).write_bytes(
-                cv2.imencode(Path(name).suffix, np.ascontiguousarray(picture), options)[1]
+                cv2.imencode(Path(name).suffix, np.ascontiguousarray(picture), options)[1].tobytes()
             )
         except OSError as error:
             raise RunError(f"cannot write to {self._folder}: {error.strerror}") from error
