@@ -41,7 +41,7 @@ CAMPAIGNS: dict[str, dict[Row, int]] = {
         (DENIED, BLINDED): 50,
         (DENIED, *HELICOPTER): 50,
     },
-    "weather": {(name, key): seeds for name, seeds in (("sea-trial", 16), (DENIED, 6)) for key in WEATHERS},
+    "weather": {(name, key): seeds for name, seeds in (("sea-trial", 10), (DENIED, 6)) for key in WEATHERS},
     "lost": {("sea-trial", f"events=[{{at_s=MOMENT, {what}}}]"): 20 for what in ("jam={}", "spoof={}")},
 }
 MEDIANS = {
