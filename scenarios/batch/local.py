@@ -16,6 +16,7 @@ from typing import Generic, TypeVar
 from scenarios.batch.worker import SETUPS, aborted, prepare, run_plan
 from scenarios.loading.plan import Plan
 from scenarios.verdict.result import Result
+from simulator.process import cores
 
 Tag = TypeVar("Tag")
 Work = Callable[[Plan], Result]
@@ -39,7 +40,7 @@ def run_cases(
     waiting = iter(cases)
     busy: list[_Job[Tag]] = []
     try:
-        for case in islice(waiting, jobs or _cores()):
+        for case in islice(waiting, jobs or cores()):
             busy.append(_Job(*case, work, speaks=not busy))
         while busy:
             ready = wait([job.pipe for job in busy])
@@ -120,7 +121,3 @@ def _die_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
