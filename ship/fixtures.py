@@ -91,7 +91,7 @@ class Fixtures(Settings):
     lamp_spacing_m: Size | None = None
     """From the red lamp to the green one, with the spot midway. 6 m by default."""
     floodlight: float = Field(0.3, ge=0, le=1)
-    """The light on the flight deck at night, as a fraction of daylight."""
+    """The light on the flight deck at night, as a fraction of daylight in an ideal camera's frames."""
     board: MarkerBoard | None = None
 
     def layout(self, circle_m: float) -> Layout:

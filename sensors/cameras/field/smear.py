@@ -5,11 +5,11 @@ import math
 from sensors.cameras.field.lanes import (
     PATCH,
     get,
-    get_patch,
+    get_strip,
     greatest,
     mix,
     narrowed,
-    store_patch,
+    store,
 )
 from sensors.cameras.field.raster import (
     samples_of,
@@ -70,12 +70,13 @@ def _path(
 def _smear_patch(image: Array, top: int, left: int, across: float, down: float, length: float, smeared: Array) -> None:
     taps = 1 if length < _SHARP_PX else min(int(length / _TAP_PX) + 2, _MOST_TAPS)
     last_row, last_column = image.shape[0] - PATCH - 1.001, image.shape[1] // 2 - PATCH - 1.001
-    light = get_patch(image, top, left)
-    for tap in range(taps if taps > 1 else 0):
+    for tap in range(taps):
         along = (tap + 0.5) / taps - 0.5
         row, column = min(max(top + down * along, 0.0), last_row), min(max(left + across * along, 0.0), last_column)
         i, j = int(row), int(column)
-        upper = mix(get_patch(image, i, j), get_patch(image, i, j + 1), column - j)
-        lower = mix(get_patch(image, i + 1, j), get_patch(image, i + 1, j + 1), column - j)
-        light = mix(light, mix(upper, lower, row - i), 1.0 / (tap + 1))
-    store_patch(smeared, top, left, light)
+        upper = mix(get_strip(image, i, j), get_strip(image, i, j + 1), column - j)
+        for v in range(PATCH):
+            lower = mix(get_strip(image, i + v + 1, j), get_strip(image, i + v + 1, j + 1), column - j)
+            light = mix(get_strip(smeared, top + v, left), mix(upper, lower, row - i), 1.0 / (tap + 1))
+            store(smeared, top + v, left, light if tap else mix(upper, lower, row - i))
+            upper = lower
