@@ -13,12 +13,13 @@ from simulator.vectors import ZERO, Vec3, Z, clamp, flat, norm, shortened
 _GATE_H = Vec3(-35.0, 0.0, -12.0)  # where closing ends, from the spot
 _AT_GATE_M, _BLOWN_OFF_M = 6.0, 18.0
 _CLEARANCE_M = 8.0  # over the ship's highest point: for its heave, and the barometer's error
-_STAND_OFF_M, _FURTHEST_M = 50.0, 110.0
+_STAND_OFF_M, _WIDEST_M = 45.0, 90.0
 _CLOSING_MPS, _SEARCHING_MPS, _CLIMB_MPS, _SINK_MPS = 5.0, 4.0, 2.5, 1.2
 _GAIN_PER_S, _MOST_MPS2 = 0.4, 1.5
 _MEAN_S, _LEAN_S = 6.0, 1.5
-_LOOK_AHEAD_S, _SWEEP_S, _ZIGZAG_S = 8.0, 30.0, 90.0  # before it looks round; and the periods of that, and of its track
-_TURN_RADPS, _WIDEST_SWEEP = 0.5, math.radians(135.0)
+_LOOK_AHEAD_S = 8.0  # before it looks round
+_SWEEP_S, _ZIGZAG_S, _PASS_S = 24.0, 55.0, 130.0  # the periods of that, of its path from side to side, and fore and aft
+_TURN_RADPS, _WIDEST_SWEEP = 0.5, math.radians(100.0)
 _EDGE, _MARGIN = math.radians(3.0), math.radians(10.0)  # inside the frame's top: where it stops, and where it slows
 
 
@@ -32,6 +33,12 @@ def is_near(estimate: Estimate, *, strictly: bool) -> bool:
 def _offset_H(estimate: Estimate) -> Vec3:
     """From the spot, in the level frame under the ship's heading."""
     return rotate_back(from_heading(heading_of(estimate.q_ND)), estimate.p_NB - estimate.p_ND)
+
+
+def _bearing(estimate: Estimate) -> float:
+    """The heading that faces the spot; or from nearly over it, the ship's."""
+    r_N = flat(estimate.p_ND - estimate.p_NB)
+    return math.atan2(r_N.y, r_N.x) if norm(r_N) > -_GATE_H.x / 2.0 else heading_of(estimate.q_ND)
 
 
 class Search:
@@ -55,16 +62,17 @@ class Search:
         room = clamp((self._half_view - _EDGE - self._elevation) / _MARGIN, 0.0, 1.0)
         astern = _offset_H(estimate).x + 2.0 * estimate.ship_sigma < 0.0
         goal_H = _GATE_H if astern else flat(_GATE_H) + Z * self._safe_z
-        return self._steer(t, estimate, goal_H, _CLOSING_MPS * room, 0.0, sink=_SINK_MPS * room)
+        return self._steer(t, estimate, goal_H, _CLOSING_MPS * room, _bearing(estimate), sink=_SINK_MPS * room)
 
     def look(self, t: float, estimate: Estimate, searched_s: float) -> Setpoint:
-        """Climb over the masts and drop astern, where the beacons show. Then sweep the camera and the track to either
-        side, as widely as the ship's place is unsure."""
-        sigma, looking_s = estimate.ship_sigma, max(0.0, searched_s - _LOOK_AHEAD_S)
-        stand_off = min(_STAND_OFF_M + 0.5 * sigma, _FURTHEST_M)
-        aside = min(sigma, 2.0 * _FURTHEST_M) * math.sin(math.tau * looking_s / _ZIGZAG_S)
-        sweep = min(2.0 * sigma / stand_off, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
-        return self._steer(t, estimate, Vec3(-stand_off, aside, self._safe_z), _SEARCHING_MPS, sweep)
+        """Climb over the masts and drop astern, where the beacons show. Then work forward along the ship's track, and
+        back, sweeping the camera and the path to either side: all as widely as the ship's place is unsure."""
+        reach, looking_s = min(0.5 * estimate.ship_sigma, _WIDEST_M), max(0.0, searched_s - _LOOK_AHEAD_S)
+        along = -_STAND_OFF_M - reach * math.cos(1.0 + math.tau * looking_s / _PASS_S)
+        aside = 0.5 * reach * math.sin(math.tau * looking_s / _ZIGZAG_S)
+        sweep = min(2.0 * reach / _STAND_OFF_M, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
+        bearing = heading_of(estimate.q_ND) if reach > _AT_GATE_M else _bearing(estimate)
+        return self._steer(t, estimate, Vec3(along, aside, self._safe_z), _SEARCHING_MPS, bearing + sweep)
 
     def station(self, t: float, estimate: Estimate, position_gain: float) -> Station:
         """One that goes on from here as the vehicle is moving."""
@@ -76,7 +84,7 @@ class Search:
         return station
 
     def _steer(
-        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, sweep: float, sink: float = _SINK_MPS
+        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, heading: float, sink: float = _SINK_MPS
     ) -> Setpoint:
         dt, self._t = t - self._t, t
         if estimate.resets != self._resets:  # what was known in the old N is of no use
@@ -89,6 +97,5 @@ class Search:
         wanted_N = shortened((r_N + rotate(from_heading(heading_of(estimate.q_ND)), flat(goal_H))) * _GAIN_PER_S, speed)
         self._closing_N += shortened(wanted_N - self._closing_N, _MOST_MPS2 * dt)
         rate = clamp((self._deck_z + goal_H.z - estimate.p_NB.z) * 2.0 * _GAIN_PER_S, -_CLIMB_MPS, sink)
-        bearing = math.atan2(r_N.y, r_N.x) if norm(r_N) > -_GATE_H.x / 2.0 else heading_of(estimate.q_ND)
-        self._heading += clamp(wrapped(bearing + sweep - self._heading), -_TURN_RADPS * dt, _TURN_RADPS * dt)
+        self._heading += clamp(wrapped(heading - self._heading), -_TURN_RADPS * dt, _TURN_RADPS * dt)
         return Setpoint(self._ship_v_N + self._closing_N + Z * rate, ZERO, wrapped(self._heading))
