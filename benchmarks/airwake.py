@@ -35,9 +35,9 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data" / "wake"
 WIDTH, HEIGHT, REATTACHMENT = 0.08, 0.16, 1.42
 FLOOR = np.arange(0.045, 0.3, 0.005)  # where reattachment is looked for, at the height of the lowest measurements
-SHIPPED = ("--cells", "12", "--travel", "120")
+SHIPPED = ("--cells", "12")
 HOVERS_D = np.array([[0.0, 0.0, -3.0], [0.0, 0.0, -6.0], [6.0, 4.0, -4.5]])
-BANDS_M = (150.0, 50.0, 20.0, 8.0)  # the wavelengths between which spectra are compared
+BANDS_M = (300.0, 100.0, 40.0, 15.0)  # the wavelengths between which spectra are compared
 
 
 def airwake(body: str, probes: np.ndarray, out: Path, *options: str) -> None:

@@ -16,7 +16,7 @@ class Quality(StrEnum):
     FINE = "fine"
 
 
-_CELLS_AND_TRAVEL = {Quality.QUICK: (10, 100), Quality.STANDARD: (16, 200), Quality.FINE: (24, 400)}
+_CELLS_AND_TRAVEL = {Quality.QUICK: (10, 80), Quality.STANDARD: (16, 120), Quality.FINE: (24, 240)}
 
 
 def airwake(
@@ -37,14 +37,14 @@ def airwake(
         Path | None, typer.Option(metavar="FILE", help="A table of x, y and z in the mesh's axes, for probes.csv.")
     ] = None,
     quality: Annotated[
-        Quality, typer.Option(help="quick takes a tenth of the time, and fine ten times as long.")
+        Quality, typer.Option(help="quick takes an eighth of the time, and fine ten times as long.")
     ] = Quality.STANDARD,
     cells: Annotated[
         int | None, typer.Option(min=4, max=48, metavar="N", help="Cells across the body's size: 10, 16 or 24.")
     ] = None,
     travel: Annotated[
         int | None,
-        typer.Option(min=5, max=1000, metavar="N", help="Sizes that the wind travels while averaged: 100, 200 or 400."),
+        typer.Option(min=5, max=1000, metavar="N", help="Sizes that the wind travels while averaged: 80, 120 or 240."),
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:

@@ -10,6 +10,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from helideck.report.page import plots
 from ship.airwake.body import Body
+from ship.airwake.boxes import Box, filled
 from ship.meshes.survey import FLIP
 from ship.wake_file import ComputedWake, Side
 from simulator.triangles import crossings, simplified
@@ -23,14 +24,18 @@ _POINTS = 120
 
 def plot_side(body: Body, wake: ComputedWake, side: Side) -> Figure:
     """The mean flow and the vertical turbulence, in three planes through the place where a vehicle hovers."""
-    figure, grid = plots(3, 2, 10.0)
+    figure, grid = plots(3, 2, 9.0)
     low, high = body.focus[0] - 2.0 * body.size, body.focus[1] + body.size * np.array([2.0, 2.0, 1.0])
     low[2], hover = 0.0, _hovers(body)[1]
+    box = Box(low, high, np.max(high - low) / _POINTS)
+    solid = filled(box, body.triangles)
     for left, right, normal in zip(grid[::2], grid[1::2], (2, 1, 0), strict=True):
         seen = [axis for axis in range(3) if axis != normal]
         across, up = (np.linspace(low[axis], high[axis], _POINTS) for axis in seen)
         points = np.insert(np.stack(np.meshgrid(across, up), axis=-1), normal, hover[normal], axis=-1)
         flow, sigma = _at(body, wake, side, points)
+        inside = solid[*np.rint(box.in_cells(points)).astype(int).T].T
+        flow[inside], sigma[inside] = np.nan, np.nan
         speeds = left.pcolormesh(across, up, np.linalg.norm(flow, axis=-1), vmin=0.0, vmax=1.4, cmap="Blues")
         left.streamplot(across, up, flow[..., seen[0]], flow[..., seen[1]], color="0.2", linewidth=0.5, arrowsize=0.6)
         gusts = right.pcolormesh(across, up, sigma, vmin=0.0, vmax=0.3, cmap="Oranges")

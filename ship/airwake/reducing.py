@@ -52,6 +52,8 @@ def reduced(case: Case, record: Record) -> tuple[ComputedWake, Doubt]:
     for i in range(shape[0]):
         series = record.series[:, rows[i]].astype(np.float32)
         series -= series.mean(axis=0)
+        # The series were interpolated between cells, which took some of their variance.
+        series *= np.sqrt(np.maximum(record.variance[rows[i]], 0.0) / (np.mean(series**2, axis=0) + 1e-12))
         modes[:count, i] = np.tensordot(amplitudes, series, 1) / len(series) * covered[i]
         small = series - np.tensordot(amplitudes.T, modes[:count, i], 1)
         lengths[i] = _scales(small, variance[i] - np.sum(modes[:, i] ** 2, axis=0), record.interval)
@@ -80,13 +82,13 @@ def _turned(field: Array) -> Array:
 
 
 def _scales(series: Array, variance: Array, interval: float) -> Array:
-    """Those of the Dryden spectra that have half their power below the same wave number.
+    """Those of the Dryden spectra that have half their power below the same wave number as the series.
 
-    Whatever part of `variance` the series lacks was too quick for it.
+    `variance` also has what the grid lost. That shortens the scale, so as to add power to the small eddies alone.
     """
     below = np.cumsum(2.0 * np.abs(fft.rfft(series, axis=0, norm="forward")) ** 2, axis=0)
-    half = np.maximum(np.sum(below < variance / 2.0, axis=0), 1)
-    return _HALF_POWER * len(series) * interval / (2.0 * np.pi * half)
+    half, resolved = np.maximum(np.sum(below < below[-1] / 2.0, axis=0), 1), below[-1] / np.maximum(variance, 1e-12)
+    return _HALF_POWER * len(series) * interval / (2.0 * np.pi * half) * np.clip(resolved, 0.2, 1.0)
 
 
 def _doubt(gusts: Array) -> Doubt:
