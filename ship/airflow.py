@@ -107,13 +107,18 @@ def wind_over_deck(flow: Airflow) -> Vec3:
     return rotate_back(voyage.q_NH, mean_wind(flow.wind, flow.wake.height - voyage.p_mean_N.z) - voyage.v_mean_N)
 
 
-@formula
 def wake_at(flow: Airflow, p_DP: Vec3, stream_D: Vec3) -> tuple[Vec3, float]:
     """What the ship adds to the free stream at a point, and σ of the turbulence that it adds."""
     if len(flow.field.sides):
         wake = sample(flow.field, p_DP, wind_over_deck(flow), 0.0, False)
         variance = (wake.variance.x + wake.variance.y + wake.variance.z) / 3.0
-        return wake.mean, math.sqrt(max(variance - wake.ambient_variance, 0.0))
+        counted = min(wake.ambient_variance, _gust_variance(flow, -flow.voyage.p_mean_N.z - p_DP.z))
+        return wake.mean, math.sqrt(max(variance - counted, 0.0))
+    return _steady_wake_at(flow, p_DP, stream_D)
+
+
+@formula
+def _steady_wake_at(flow: Airflow, p_DP: Vec3, stream_D: Vec3) -> tuple[Vec3, float]:
     if len(flow.grid.values):
         return gridded_disturbance(flow.grid, p_DP, wind_over_deck(flow), stream_D)
     return disturbance(flow.wake, p_DP, stream_D)
@@ -124,9 +129,9 @@ def _add_steady_wake(flow: Airflow, p_DB: Vec3, mean_N: Vec3, distance: float) -
     """The formula's or a table's, which have a mean and a σ but no eddies of their own."""
     air, voyage, q_NB, q_ND = flow.air, flow.voyage, flow.body.q_NB, flow.voyage.deck.q_NB
     stream_D = rotate_back(voyage.q_NH, mean_N - voyage.v_mean_N)
-    centre, sigma = wake_at(flow, p_DB, stream_D)
-    ahead, _ = wake_at(flow, p_DB + rotate_back(q_ND, rotate(q_NB, X)) * _PROBE_M, stream_D)
-    beside, _ = wake_at(flow, p_DB + rotate_back(q_ND, rotate(q_NB, Y)) * _PROBE_M, stream_D)
+    centre, sigma = _steady_wake_at(flow, p_DB, stream_D)
+    ahead, _ = _steady_wake_at(flow, p_DB + rotate_back(q_ND, rotate(q_NB, X)) * _PROBE_M, stream_D)
+    beside, _ = _steady_wake_at(flow, p_DB + rotate_back(q_ND, rotate(q_NB, Y)) * _PROBE_M, stream_D)
     slope_x, slope_y = (ahead - centre) / _PROBE_M, (beside - centre) / _PROBE_M
     if flow.wind.turbulent:
         size, random = _EDDY_SIZE * flow.wake.height, flow.wake_eddies.stream
@@ -153,11 +158,17 @@ def _add_computed_wake(flow: Airflow, p_DB: Vec3, mean_N: Vec3, gust_N: Vec3, di
         )
         added, slope_x, slope_y = added + small, slope_x + twist_x, slope_y + twist_y
         # The solver's wind had gusts too. They count toward those of the open sea, and not on top of them.
-        sigmas, _ = dryden_scales(flow.wind.speed, -body.p_NB.z)
-        counted = min(3.0 * wake.ambient_variance / max(dot(sigmas, sigmas), 1e-12), 1.0)
+        counted = min(wake.ambient_variance / max(_gust_variance(flow, -body.p_NB.z), 1e-12), 1.0)
         air.v_N -= gust_N * (1.0 - math.sqrt(1.0 - counted))
     air.v_N += rotate(q_NH, added)
     _add_slopes(flow, flow.voyage.deck.q_NB, q_NH, slope_x, slope_y, wake.slope_z)
+
+
+@formula
+def _gust_variance(flow: Airflow, height: float) -> float:
+    """Of the open sea, on the average axis."""
+    sigmas, _ = dryden_scales(flow.wind.speed, height)
+    return dot(sigmas, sigmas) / 3.0
 
 
 @formula
