@@ -4,6 +4,7 @@ import os
 import sys
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,7 +21,7 @@ from ship.airwake.reducing import reduced
 from ship.airwake.running import Case, Record
 from ship.wake_file import read_wake_file
 from simulator.errors import InputError
-from simulator.frames import rotate
+from simulator.frames import rotate, rotate_back
 from simulator.vectors import Vec3
 
 NO_PROBES = np.zeros((0, 3))
@@ -131,6 +132,18 @@ def test_a_damaged_wake_is_refused(made_up, tmp_path):
         path.write_bytes(content)
         with pytest.raises(InputError, match="not a whole wake"):
             load("hover", [f"ship.wake.file={path}"])
+
+
+def test_under_field_the_corvettes_hangar_and_sides_shed_a_computed_wake(simulate):
+    def mean_air(from_deg, p_DB, *changes):
+        wind = "ship.speed_mps=0", "wind.speed_mps=10", f"wind.from_deg={from_deg}", "wind.turbulence=none"
+        simulation = simulate("hover", *STEAMING, "realism=field", *wind, *changes)
+        return rotate_back(simulation.ship.deck.q_NB, Vec3(*hover(simulation, p_DB, 1)[0, 0]))
+
+    assert mean_air(0, (9.0, 0.0, -1.0)).x > 0.0 > mean_air(0, (-8.0, 0.0, -1.0)).x
+    assert mean_air(90, (0.0, 7.0, -1.0)).z < -3.0  # up the windward side, of which the formula knows nothing
+    assert mean_air(90, (0.0, 7.0, -1.0), "wind.airwake=formula").z > -0.5
+    assert Path(load("sea-trial").hull.wake.file).stat().st_size < 10_000_000
 
 
 def test_a_missing_solver_or_compiler_gives_a_hint(cli_here, monkeypatch):
