@@ -35,7 +35,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data" / "wake"
 WIDTH, HEIGHT, REATTACHMENT = 0.08, 0.16, 1.42
 FLOOR = np.arange(0.045, 0.3, 0.005)  # where reattachment is looked for, at the height of the lowest measurements
-SHIPPED = ("--cells", "12")
+SHIPPED = ("--cells", "12", "--from-deg", "0,15,30,45,60,90,135,180")
 HOVERS_D = np.array([[0.0, 0.0, -3.0], [0.0, 0.0, -6.0], [6.0, 4.0, -4.5]])
 BANDS_M = (300.0, 100.0, 40.0, 15.0)  # the wavelengths between which spectra are compared
 
@@ -134,11 +134,11 @@ def cost() -> None:
         name: Simulation(load("hover", ["realism=field", f"wind.airwake={name}"])) for name in ("false", "true")
     }
     spent: dict[str, list[float]] = {name: [] for name in simulations}
-    for _ in range(20):
+    for _ in range(200):
         for name, simulation in simulations.items():
             began = time.process_time()
-            simulation.step(400)
-            spent[name].append((time.process_time() - began) / 400)
+            simulation.step(50)
+            spent[name].append((time.process_time() - began) / 50)
     without, with_it = (np.median(times) for times in spent.values())
     print(f"A step takes {1e6 * without:.1f} µs with no wake, and {with_it / without - 1:+.1%} with the computed one")
 

@@ -38,9 +38,9 @@ def bundle(document: Document, folder: str) -> tuple[Document, dict[str, Path | 
         return names[file]
 
     placed, hull_file = map_files(document, place), document["ship"]["hull"]
-    if hull_file in names and {"mesh", "rao"} & (hull := hull_document(Path(hull_file))).keys():
-        if "rao" in hull:
-            hull["rao"]["file"] = Path(place(hull["rao"]["file"])).name
+    if hull_file in names and {"mesh", "rao", "wake"} & (hull := hull_document(Path(hull_file))).keys():
+        for table in (hull[key] for key in ("rao", "wake") if key in hull):
+            table["file"] = Path(place(table["file"])).name
         if "mesh" in hull:  # in a folder of its own, since a glTF file fixes the names of its companions
             from ship.meshes.reading import companions
 
