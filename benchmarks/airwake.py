@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -130,17 +131,18 @@ def _power(cycles: np.ndarray, density: np.ndarray, longest: float, shortest: fl
 
 
 def cost() -> None:
-    simulations = {
-        name: Simulation(load("hover", ["realism=field", f"wind.airwake={name}"])) for name in ("false", "true")
-    }
-    spent: dict[str, list[float]] = {name: [] for name in simulations}
-    for _ in range(200):
-        for name, simulation in simulations.items():
-            began = time.process_time()
-            simulation.step(50)
-            spent[name].append((time.process_time() - began) / 50)
-    without, with_it = (np.median(times) for times in spent.values())
-    print(f"A step takes {1e6 * without:.1f} µs with no wake, and {with_it / without - 1:+.1%} with the computed one")
+    """The air alone is timed with the wake and without, since two whole flights would differ in other ways too."""
+    simulation = Simulation(load("hover", ["realism=field"]))
+    flow, spent = simulation.aircraft.airflow, np.empty((100, 3))
+    for times in spent:
+        for column, work in enumerate((simulation.step, partial(advance_air, flow), partial(advance_air, flow))):
+            flow.has_wake, began = column < 2, time.process_time()
+            for _ in range(100):
+                work()
+            times[column] = 1e4 * (time.process_time() - began)
+    step, with_it, without = np.median(spent, axis=0)
+    wake = with_it - without
+    print(f"The computed wake adds {wake:.1f} µs, or {wake / (step - wake):.1%}, to a step of {step - wake:.0f} µs")
 
 
 if __name__ == "__main__":

@@ -3,8 +3,6 @@
     python benchmarks/survey.py seeds      # wake-survey on 20 seeds, each on its own heading
     python benchmarks/survey.py blind      # 5 seeds, with the camera lost for good at 11 m from the spot
     python benchmarks/survey.py gusty      # 5 seeds, with more of the wind from the weather and less from the ship
-    python benchmarks/survey.py computed   # 2 seeds, in the corvette's computed wake
-    python benchmarks/survey.py field      # 1 seed, in that wake and with all the errors of the field
     python benchmarks/survey.py flapping   # the pitch offset in a steady 10 m/s, with flapping and without
 
 A survey takes about a minute.
@@ -16,7 +14,6 @@ from dataclasses import replace
 import numpy as np
 
 from scenarios.batch.local import run_cases
-from scenarios.loading.hulls import HULLS
 from scenarios.loading.plan import Plan, load
 from scenarios.running.simulation import Simulation
 
@@ -24,8 +21,6 @@ CAMPAIGNS = {
     "seeds": (20, []),
     "blind": (5, ['events=[{fail="ir_camera", when={distance_m={min=11}}}]']),
     "gusty": (5, ["ship.speed_mps=3", "wind.speed_mps=6.1", "sea.state=4"]),
-    "computed": (2, [f"ship.wake.file={HULLS / 'wakes' / 'corvette.npz'}"]),
-    "field": (1, ["realism=field", "duration_s=1500"]),
 }
 COLUMNS = (
     *("survey.sweep_deg", "survey.height_rmse_m", "survey.nose_rms_deg", "survey.pitch_offset_deg", "survey.slack_s"),

@@ -24,7 +24,7 @@ _POINTS = 120
 
 def plot_side(body: Body, wake: ComputedWake, side: Side) -> Figure:
     """The mean flow and the vertical turbulence, in three planes through the place where a vehicle hovers."""
-    figure, grid = plots(3, 2, 9.0)
+    figure, grid = plots(3, 2, 9.6)
     low, high = body.focus[0] - 2.0 * body.size, body.focus[1] + body.size * np.array([2.0, 2.0, 1.0])
     low[2], hover = 0.0, _hovers(body)[1]
     box = Box(low, high, np.max(high - low) / _POINTS)
