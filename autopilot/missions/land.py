@@ -24,6 +24,7 @@ _IN_VIEW = 0.6  # the tangent of the steepest that it should have to look down
 _PLAN_EVERY_S = 0.25
 _COMMITTED_M = 0.15  # below this, climbing away is the greater risk
 _LOST_M = 0.3  # 1σ of position
+_GIVING_UP = 4.0  # times its patience, after which a forecast that has found no moment is not going to
 _BLIND_S = 3.0
 _HIGHEST_REFUGE_M = 15.0  # any higher, and the wind is only stronger
 _AWAITED = {
@@ -43,6 +44,11 @@ class Land(Hover):
     _search: Search
     _waiting_since = math.inf
     _planned_at = -math.inf
+    _gave_up = False
+
+    @property
+    def _predicts(self) -> bool:
+        return self.settings.prediction.enabled and not self._gave_up
 
     @cached_property
     def _detector(self) -> LandDetector:
@@ -77,6 +83,8 @@ class Land(Hover):
         elif self.phase in ("station", "wait", "descent", "wave-off") and self.station.astray > KEEPING_UP_M:
             self.enter("approach", t)
         self._mind_the_ship(t, estimate)
+        if self.phase == "wait" and t - self._waiting_since > _GIVING_UP * self.settings.prediction.patience_s:
+            self._gave_up = True
         match self.phase:
             case "search":
                 return self._search.look(t, estimate, self.time_in_phase(t))
@@ -84,7 +92,7 @@ class Land(Hover):
                 return self._search.close(t, estimate)
             case "outbound" | "approach" | "station":
                 return self._keep_clear(t, estimate)
-            case "wait" | "wave-off" | "descent" if not self.settings.prediction.enabled:
+            case "wait" | "wave-off" | "descent" if not self._predicts:
                 return self._chase(t, estimate)
             case "wait" | "wave-off":
                 return self._wait(t, estimate)
@@ -127,11 +135,11 @@ class Land(Hover):
             return f"a surer estimate of the spot: its 1σ is {norm(estimate.sigma_D):.2f} m, and must be {_LOST_M} m"
         if self.phase in ("approach", "station"):
             return "the vehicle to settle at mission.hover_at_m"
-        if self.phase == "final" or (self.phase == "descent" and settings.prediction.enabled):
+        if self.phase == "final" or (self.phase == "descent" and self._predicts):
             return "touchdown"
         if off_centre > settings.wave_off_error_m:
             return f"the vehicle to hold over the spot: it is {off_centre:.2f} m off, beyond mission.wave_off_error_m"
-        if not settings.prediction.enabled:
+        if not self._predicts:
             return "a steady hover over a deck that tilts less than mission.wave_off_tilt_deg"
         if self.forecast is None:
             return "enough of the deck's motion to make a forecast from"
@@ -143,7 +151,7 @@ class Land(Hover):
         if self.phase != "station" and station.reached(goal_H, 0.5):
             self.enter("approach" if self.phase == "outbound" else "station", t)
         elif self.phase == "station" and self.time_in_phase(t) > _STATION_S and not _is_lost(estimate):
-            self.enter("wait" if settings.prediction.enabled else "descent", t)
+            self.enter("wait" if self._predicts else "descent", t)
             self._waiting_since = min(self._waiting_since, t)
         if station.astray > KEEPING_UP_M:  # the wind has the better of it: this is no time to be low
             refuge_z = max(settings.approach_from_m[2], -_HIGHEST_REFUGE_M)
