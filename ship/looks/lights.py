@@ -47,12 +47,12 @@ def lights(hull: Hull) -> list[Light]:
     edges = [(x, y) for x in _spaced(aft + 0.2, fore - 1.0, 3.0 * size) for y in (port + 0.15, starboard - 0.15)]
     edges += [(aft + 0.2, y) for y in _spaced(port, starboard, 3.0 * size)[1:-1]]
     return [
-        Light(Vec3(aft - 0.1, middle, 0.6 * size), 180.0, 135.0, _WARM, 2.0, 0.5),
-        Light(Vec3(mast_x, middle, mast_z - 1.5 * size), 0.0, 225.0, _WARM, 6.0, 2.0),
-        Light(Vec3(abeam, block.y_m[0] - 0.1, -block.height_m), -56.25, 112.5, _RED, 2.0, 0.5),
-        Light(Vec3(abeam, block.y_m[1] + 0.1, -block.height_m), 56.25, 112.5, _GREEN, 2.0, 0.2),
+        Light(Vec3(aft - 0.1, middle, 0.6 * size), 180.0, 135.0, _WARM, 6.0, 0.5),
+        Light(Vec3(mast_x, middle, mast_z - 1.5 * size), 0.0, 225.0, _WARM, 25.0, 2.0),
+        Light(Vec3(abeam, block.y_m[0] - 0.1, -block.height_m), -56.25, 112.5, _RED, 6.0, 0.5),
+        Light(Vec3(abeam, block.y_m[1] + 0.1, -block.height_m), 56.25, 112.5, _GREEN, 6.0, 0.2),
         *(
-            Light(p_D, 180.0, 160.0, _WARM, 25.0 * hull.fixtures.floodlight, hull.fixtures.floodlight)
+            Light(p_D, 180.0, 160.0, _WARM, 80.0 * hull.fixtures.floodlight, hull.fixtures.floodlight)
             for p_D in floodlights(hull)
         ),
         *(Light(Vec3(x, y, -0.05 * size), 0.0, 360.0, _WHITE, 0.06 * size**2, 0.0) for x, y in edges),

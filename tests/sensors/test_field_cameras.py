@@ -210,3 +210,10 @@ def test_fog_thins_the_lidars_far_returns_first(simulate):
     clear, fog = ranges(), ranges("weather.visibility_m=22")
     assert clear[0] == 0 < fog[0]
     assert fog[3] < 0.2 * clear[3] and fog[1] > 0.7 * clear[1]
+
+
+def test_a_failed_camera_draws_nothing(simulate):
+    failed = ("sensors.colour_camera.enabled=true", "events=[{at_s=0, fail='colour_camera'}]")
+    simulation = simulate("hover", "weather.rain_mmph=1", *failed)
+    simulation.step(100)
+    assert "studio" not in vars(simulation.aircraft.rig.sensors["colour_camera"])

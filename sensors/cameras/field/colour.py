@@ -1,6 +1,7 @@
 """A colour camera in the field, or a stereo pair of them."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -55,14 +56,12 @@ class FieldColourCamera(Sensor):
         ]
         for lens, member in zip(self._lenses, members(settings), strict=True):
             lens.p_BC, lens.q_BC = lens.p_BC + rotate(self._lenses[0].q_BC, member.p_CE), lens.q_BC * member.q_CE
-        self.exposure, self._studio = Exposure(settings, self.noisy), None  # type: Exposure, Studio | None
+        self.exposure = Exposure(settings, self.noisy)
 
-    @property
+    @cached_property
     def studio(self) -> "Studio":
         """It is set up for the first frame."""
-        if self._studio is None:
-            self._studio = Studio(self, self._settings, self._lenses)
-        return self._studio
+        return Studio(self, self._settings, self._lenses)
 
     def sample(self, t: float) -> list[Image]:
         studio, random, images = self.studio, self._random, []
@@ -80,7 +79,8 @@ class Studio:
     """All that the cameras of a pair share."""
 
     def __init__(self, sensor: Sensor, camera: ColourCameraSettings, lenses: list[Lens]) -> None:
-        self.scene, self.camera = scene, _ = sensor.scene, camera
+        scene = self.scene = sensor.scene
+        self.camera = camera
         self.sky = Sky(scene, camera.glare, self._extinction())
         self.mesh, self.finish = ship_mesh(scene.ship.hull, scene.scenery.fittings), Finish(scene)
         self.shadows = SunView(self.mesh.triangles, min(max(camera.size_px[0], 384), 1024))
@@ -115,10 +115,8 @@ class Eye:
 
     def __init__(self, studio: Studio, shutter: Shutter, stream: str) -> None:
         self._studio, scene, sky = studio, studio.scene, studio.sky
-        view, block = (
-            Viewpoint(shutter, studio.waves.surface, scene.scenery.smooth_outlines),
-            scene.ship.hull.superstructure,
-        )
+        view = Viewpoint(shutter, studio.waves.surface, scene.scenery.smooth_outlines)
+        block = scene.ship.hull.superstructure
         self.airframe = Airframe(scene, shutter)
         self.airframe.look_through(view.screen)
         self.stage = Stage(

@@ -40,6 +40,7 @@ from simulator.vectors import Array, Vec3, clamp, unit
 
 _CELLS_M = np.array([0.012, 0.05, 0.21, 0.9, 3.7, 15.0])  # of each layer of ripples
 _SLOPE_SHARES = (0.5, 0.62, 0.5, 0.3, 0.25, 0.2)
+_TILE = 128  # cells each way; a larger one falls out of the processor's cache
 _WAVELENGTH = 14.0  # in cells
 
 
@@ -91,9 +92,11 @@ class SeaLooks:
 
 @cache
 def _ripples() -> Array:
-    random, (downwind, across) = np.random.default_rng(2), wavenumbers(256)
+    random, (downwind, across) = np.random.default_rng(2), wavenumbers(_TILE)
     aligned = 0.45 + downwind**2 / (downwind**2 + across**2 + 1e-12)
-    return tile_of(*with_slopes(spectrum(random, 256, 2.0, 26.0, 4.5) * aligned), pattern(random, 256, 1.0, 30.0, 3.0))
+    return tile_of(
+        *with_slopes(spectrum(random, _TILE, 2.0, 24.0, 4.5) * aligned), pattern(random, _TILE, 1.0, 24.0, 3.0)
+    )
 
 
 @lru_cache(maxsize=4)
