@@ -24,7 +24,7 @@ FINGERPRINTS = json.loads((FIRST / "fingerprints.json").read_text())
 def resume(tmp_path, monkeypatch):
     """Goes on with a sweep that was stopped after two of its four runs."""
     monkeypatch.chdir(shutil.copytree(FIRST, tmp_path / "elsewhere"))
-    monkeypatch.setattr("helideck.batches.run_cases", lambda cases, _: ((n, run_plan(plan)) for n, plan in cases))
+    monkeypatch.setattr("helideck.batches.run_cases", lambda cases, *_: ((n, run_plan(plan)) for n, plan in cases))
 
     def go_on(*changes):
         sweep = cross("voyage.toml", range(1, 3), changes, [Axis("vehicle.model", ["xcell", "quad.toml"])])

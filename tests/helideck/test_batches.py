@@ -39,9 +39,9 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
-def run_here(cases, jobs):
+def run_here(cases, jobs, work=run_plan):
     """`run_cases` with no worker to wait for."""
-    return ((tag, run_plan(plan)) for tag, plan in cases)
+    return ((tag, work(plan)) for tag, plan in cases)
 
 
 def lines(path):
