@@ -13,6 +13,7 @@ from simulator.vectors import ZERO, Vec3, Z, clamp, flat, norm, shortened
 _GATE_H = Vec3(-35.0, 0.0, -12.0)  # where closing ends, from the spot
 _AT_GATE_M, _BLOWN_OFF_M = 6.0, 18.0
 _CLEARANCE_M = 8.0  # over the ship's highest point: for its heave, and the barometer's error
+_MAST_BEAMS = 2.0  # a mesh's masts are not on the hull's sheet
 _STAND_OFF_M, _WIDEST_M = 45.0, 90.0
 _CLOSING_MPS, _SEARCHING_MPS, _CLIMB_MPS, _SINK_MPS = 5.0, 4.0, 2.5, 1.2
 _GAIN_PER_S, _MOST_MPS2 = 0.4, 1.5
@@ -47,8 +48,9 @@ class Search:
         self._resets, self._heading = estimate.resets, heading_of(estimate.q_NB)
         self._ship_v_N, self._deck_z = flat(estimate.v_ND), estimate.p_ND.z
         self._closing_N = ZERO
-        top = min((z for solid in calibration.hull.solids for _, _, z in solid.points_m), default=0.0)
-        self._safe_z = min(top, -calibration.hull.superstructure.height_m) - _CLEARANCE_M
+        hull = calibration.hull
+        tops = [z for solid in hull.solids for _, _, z in solid.points_m]
+        self._safe_z = min([*tops, -_MAST_BEAMS * hull.beam_m] if hull.mesh else tops) - _CLEARANCE_M
         lens = Lens(calibration.sensors.ir_camera)
         self._q_BC, self._half_view = lens.q_BC, math.atan2(lens.centre_v, lens.focal_v)
         self._elevation = 0.0
@@ -70,7 +72,8 @@ class Search:
         reach, looking_s = min(0.5 * estimate.ship_sigma, _WIDEST_M), max(0.0, searched_s - _LOOK_AHEAD_S)
         along = -_STAND_OFF_M - reach * math.cos(1.0 + math.tau * looking_s / _PASS_S)
         aside = 0.5 * reach * math.sin(math.tau * looking_s / _ZIGZAG_S)
-        sweep = min(2.0 * reach / _STAND_OFF_M, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
+        sweep = min(2.0 * reach / _MAST_BEAMS = 2.0  # a mesh's masts are not on the hull's sheet
+_STAND_OFF_M, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
         bearing = heading_of(estimate.q_ND) if reach > _AT_GATE_M else _bearing(estimate)
         return self._steer(t, estimate, Vec3(along, aside, self._safe_z), _SEARCHING_MPS, bearing + sweep)
 
