@@ -72,8 +72,7 @@ class Search:
         reach, looking_s = min(0.5 * estimate.ship_sigma, _WIDEST_M), max(0.0, searched_s - _LOOK_AHEAD_S)
         along = -_STAND_OFF_M - reach * math.cos(1.0 + math.tau * looking_s / _PASS_S)
         aside = 0.5 * reach * math.sin(math.tau * looking_s / _ZIGZAG_S)
-        sweep = min(2.0 * reach / _MAST_BEAMS = 2.0  # a mesh's masts are not on the hull's sheet
-_STAND_OFF_M, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
+        sweep = min(2.0 * reach / _STAND_OFF_M, _WIDEST_SWEEP) * math.sin(math.tau * looking_s / _SWEEP_S)
         bearing = heading_of(estimate.q_ND) if reach > _AT_GATE_M else _bearing(estimate)
         return self._steer(t, estimate, Vec3(along, aside, self._safe_z), _SEARCHING_MPS, bearing + sweep)
 
