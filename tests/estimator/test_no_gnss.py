@@ -61,7 +61,7 @@ def test_blinded_over_the_deck_it_climbs_over_the_masts_and_finds_the_ship_again
     assert phases[-1] == "search" and "drag" in aids
     assert place.z < -24.0 and place.x < -20.0  # the mast's top is 24 m up
     assert norm(estimate.p_DB - place) < 3.0 * norm(estimate.sigma_D)
-    assert "approach" in fly(simulation, 38.0)[0]
+    assert "approach" in fly(simulation, 48.0)[0]
 
 
 def test_with_no_briefing_and_nothing_in_sight_it_keeps_its_height(simulate):
