@@ -9,6 +9,7 @@ from simulator.vectors import Vec3
 from vehicles.airframe import Gear
 
 _SETTLED_S, _FLOATING_S, _STUCK_S = 0.08, 0.16, 1.5
+_CLIMBING_MPS = 0.5  # faster than a bounce on the gear
 _SURE_M = 0.015  # 1σ of height
 
 
@@ -25,7 +26,7 @@ class LandDetector:
 
     def is_down(self, t: float, estimate: Estimate, height: float) -> bool:
         """The descent has stopped where the deck should be, or has been stopped for long somewhere near."""
-        if sink_rate(estimate) > 0.35 * self._touchdown_speed or height > 0.6:
+        if not -_CLIMBING_MPS <= sink_rate(estimate) <= 0.35 * self._touchdown_speed or height > 0.6:
             self.forget()
             return False
         self._pressing_since = min(self._pressing_since, t)

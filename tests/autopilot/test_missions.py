@@ -113,3 +113,10 @@ def test_turning_the_whole_world_changes_no_body_frame_result(simulate, model):
 
     for straight, turned in zip(flight(0), flight(223), strict=True):
         assert_allclose(turned, straight, atol=1e-5)
+
+
+def test_asking_to_descend_just_after_lift_off_does_not_cut_the_motors_in_the_air(simulate):
+    sticks = "inputs=[{at_s=0.345, failed=['barometer']}, {at_s=0.345, up=1}, {at_s=0.885, up=0}, {at_s=0.9, up=-1}]"
+    simulation = simulate("manual", "sensors.ir_camera.enabled=false", "duration_s=14", sticks)
+    simulation.step(10**6)
+    assert simulation.outcome == "landed"
