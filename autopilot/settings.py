@@ -43,6 +43,9 @@ class Gains(Settings):
     """Angular acceleration for each rad/s of error."""
     disturbance_per_s: Gain = 6.0
     """How fast the force and moment of the wind are learned from the IMU."""
+    lift_per_s: float = Field(0.0, ge=0, le=100)
+    """How fast the thrust that the airflow adds or takes is learned. At 0 it counts as part of the wind's force, which
+    serves in a light wind. Under `field` the default is 18."""
     stiffness: float = Field(1.0, ge=0.2, le=2)
     """Raises those of the gains above that are not given, in step. 1.3 halves the wander in gusts, with less margin."""
     tilt_limit_deg: float = Field(40.0, gt=0, le=80)

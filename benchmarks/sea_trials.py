@@ -25,7 +25,7 @@ from scenarios.verdict.result import Result
 
 Row = tuple[str, ...]  # a scenario, and its settings
 CHASING = "mission.prediction.enabled=false"
-DENIED, HELICOPTER = "sea-trial-denied", ("vehicle.model=xcell", "autopilot.gains.stiffness=1.1")
+DENIED, HELICOPTER = "sea-trial-denied", "vehicle.model=xcell"
 BLINDED = "events=[{at_s=MOMENT, for_s=5, fail='ir_camera'}, {at_s=MOMENT, for_s=5, fail='colour_camera'}]"
 LATEST_MOMENT_S = {"sea-trial": 30.0, DENIED: 60.0}  # about when the quicker flights touch down
 WEATHERS = [f"weather.visibility_m={m}" for m in (300, 100, 30)] + [f"weather.rain_mmph={mm}" for mm in (10, 50)]
@@ -39,7 +39,7 @@ CAMPAIGNS: dict[str, dict[Row, int]] = {
         (DENIED, "sea.state=6"): 100,
         (DENIED, "sun.elevation_deg=-20"): 50,
         (DENIED, BLINDED): 50,
-        (DENIED, *HELICOPTER): 50,
+        (DENIED, HELICOPTER): 50,
     },
     "weather": {(name, key): seeds for name, seeds in (("sea-trial", 10), (DENIED, 6)) for key in WEATHERS},
     "lost": {("sea-trial", f"events=[{{at_s=MOMENT, {what}}}]"): 20 for what in ("jam={}", "spoof={}")},

@@ -3,6 +3,7 @@
 import math
 
 from autopilot.settings import Gains
+from simulator.realism import Realism
 from vehicles.helicopter_settings import HelicopterSheet
 from vehicles.multirotor_settings import MultirotorSheet
 from vehicles.settings import VehicleSheet
@@ -11,6 +12,7 @@ _QUICK_LAG_S, _STRONG_RADPS2 = 0.08, 20.0
 """The usual gains suit a vehicle with no more lag than this, and no less angular acceleration."""
 _LAG_POWER = 0.7  # under 1, since the controller overdrives a slow actuator
 _LEAST_AGILITY = 0.05
+_LIFT_PER_S = 18.0
 _POWERS = {
     "position_per_s": (0.75, 1.0),
     "velocity_per_s": (0.75, 0.8),
@@ -21,12 +23,14 @@ _POWERS = {
 """Of the agility, and of `stiffness`. The outer loops give up less, since they must still keep up with the deck."""
 
 
-def suited(gains: Gains, sheet: VehicleSheet) -> Gains:
+def suited(gains: Gains, sheet: VehicleSheet, realism: Realism = "ideal") -> Gains:
     """A gain that the user gave stands."""
     share = agility(sheet)
     fitting = {
         name: getattr(gains, name) * share**slow * gains.stiffness**stiff for name, (slow, stiff) in _POWERS.items()
     }
+    if realism == "field":
+        fitting["lift_per_s"] = _LIFT_PER_S * share
     return gains.model_copy(update={name: gain for name, gain in fitting.items() if name not in gains.model_fields_set})
 
 

@@ -17,7 +17,7 @@ from simulator.vectors import Array, Vec3, Z, clamp, flat, norm, over, times
 from vehicles.helicopter_settings import COLLECTIVE, PITCH, ROLL, ROTOR_SPEED, TAIL, HelicopterSheet
 
 _AGILITY = 0.6
-_FLAP_PER_S = 28.0
+_FLAP_PER_S, _UNDER_RESONANCE = 28.0, 0.55  # how fast the flapping is steered; and at most, of the servos' frequency
 _QUICK_SERVO_S = 0.03  # Slower servos are overdriven until they seem as quick.
 _LASTING_LEVER = 0.88  # more collective than this, for long, slows the rotor
 _STRONG_WIND_MPS2, _MEAN_WIND_S, _PINNING_LEVER = 1.0, 4.0, -0.6
@@ -40,6 +40,7 @@ class Swashplate(Struct):
     authority: Vec3
     """Angular acceleration for a radian of flap, right and back, and for a unit of tail."""
     flap_lag: float
+    flap_gain: float
     full_flap: float
     servo_lag: float
     wind_push: float
@@ -53,6 +54,7 @@ class HelicopterController(Controller):
         heavier = sheet.model_copy(update={"mass_kg": 1.1 * sheet.mass_kg})
         more_collective, more_tail = np.subtract(heavier.hover_commands, sheet.hover_commands)
         tail_torque = (heavier.hover_torque - sheet.hover_torque) / abs(more_tail)
+        resonance = sheet.servos.swashplate
         self.loops = Loops(gains, _AGILITY)
         self._plate = Swashplate(
             loops=self.loops,
@@ -64,6 +66,7 @@ class HelicopterController(Controller):
             tail_per_collective=more_tail / more_collective,
             authority=Vec3(sheet.flap_stiffness / Ix, sheet.flap_stiffness / Iy, tail_torque / Iz),
             flap_lag=main.flap_lag_s,
+            flap_gain=min(_FLAP_PER_S, _UNDER_RESONANCE * resonance.frequency_radps) if resonance else _FLAP_PER_S,
             full_flap=main.cyclic_rad * main.cyclic_gain,
             servo_lag=sheet.servos.lag_s,
         )
@@ -106,7 +109,7 @@ def _control(plate: Swashplate, estimate: Estimate, dt: float) -> None:
 
     lift, alpha_B = wanted_effort(loops, estimate, dt)
     wanted = over(alpha_B, plate.authority)
-    cyclic = (plate.flap + (wanted - plate.flap) * (_FLAP_PER_S * plate.flap_lag) + lagging) / plate.full_flap
+    cyclic = (plate.flap + (wanted - plate.flap) * (plate.flap_gain * plate.flap_lag) + lagging) / plate.full_flap
     lever = plate.hover_collective + (lift - GRAVITY) / plate.thrust_slope
     loops.spare, lever = (_LASTING_LEVER - lever) * plate.thrust_slope, clamp(lever, -1.0, 1.0)
     tail, lead = _balancing_tail(plate, lever) + wanted.z, max(0.0, plate.servo_lag / _QUICK_SERVO_S - 1.0)

@@ -28,6 +28,7 @@ class Loops(Struct):
     attitude_gain: float
     rate_gain: float
     disturbance_gain: float
+    lift_gain: float
     steepest: float
     """The tangent of the tilt limit: `allowed`, or less for want of thrust."""
     allowed: float
@@ -46,6 +47,9 @@ class Loops(Struct):
     """The acceleration that the rotors' thrust and gravity do not explain."""
     twist_B: Vec3
     """Likewise, the angular acceleration."""
+    free_lift: float
+    """The specific thrust that the airflow adds to the rotors', or takes from it. That tilts with the vehicle. Taken
+    for part of `push_N`, it would raise the gain of the tilt in an updraught, and lower it in a head wind."""
     swinging: float
     """The mean square rate of roll and pitch, lately."""
     easing: float
@@ -61,6 +65,7 @@ class Loops(Struct):
             attitude_gain=gains.attitude_per_s * agility,
             rate_gain=gains.rate_per_s * agility,
             disturbance_gain=gains.disturbance_per_s,
+            lift_gain=gains.lift_per_s,
             steepest=math.tan(math.radians(gains.tilt_limit_deg)),
         )
         self.allowed = self.steepest
@@ -74,7 +79,7 @@ class Loops(Struct):
 
     def stop(self) -> None:
         """Forget the disturbances. While the rotors spin up again, the deck's push must not be taken for one."""
-        self.push_N, self.twist_B, self.running_for = ZERO, ZERO, -_SPIN_UP_S
+        self.push_N, self.twist_B, self.free_lift, self.running_for = ZERO, ZERO, 0.0, -_SPIN_UP_S
 
 
 class Controller(ABC):
@@ -98,7 +103,12 @@ def learn(loops: Loops, estimate: Estimate, f_expected_B: Vec3, alpha_expected_B
     loops.running_for += dt
     if loops.running_for > dt:
         share = min(1.0, loops.disturbance_gain * dt)
-        push_N = shortened(rotate(estimate.q_NB, estimate.f_B - f_expected_B), 2.0 * GRAVITY)
+        surplus_B = estimate.f_B - f_expected_B
+        if loops.lift_gain > 0.0:
+            free_lift = clamp(-surplus_B.z, -4.0 * GRAVITY, 2.0 * GRAVITY)
+            loops.free_lift += (free_lift - loops.free_lift) * min(1.0, loops.lift_gain * dt)
+            surplus_B = flat(surplus_B)
+        push_N = shortened(rotate(estimate.q_NB, surplus_B), 2.0 * GRAVITY)
         loops.push_N += (push_N - loops.push_N) * share
         loops.twist_B += ((estimate.w_NB_B - loops.w_last_B) / dt - alpha_expected_B - loops.twist_B) * (
             share * (1.0 - loops.easing)
@@ -133,7 +143,7 @@ def wanted_effort(loops: Loops, estimate: Estimate, dt: float) -> tuple[float, V
     _put_height_first(loops, estimate, dt)
     _ease_if_rocking(loops, estimate, dt)
     f_N = wanted_thrust(loops, estimate)
-    return collective(f_N, estimate), wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N))
+    return collective(loops, estimate, f_N), wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N))
 
 
 @formula
@@ -146,9 +156,9 @@ def wanted_thrust(loops: Loops, estimate: Estimate) -> Vec3:
 
 
 @formula
-def collective(f_N: Vec3, estimate: Estimate) -> float:
-    """The specific thrust that gives the wanted lift at the present tilt."""
-    return -f_N.z / max(rotate(estimate.q_NB, Z).z, 0.5)
+def collective(loops: Loops, estimate: Estimate, f_N: Vec3) -> float:
+    """The specific thrust, as the rotors give it in a hover, for the wanted lift at the present tilt."""
+    return -f_N.z / max(rotate(estimate.q_NB, Z).z, 0.5) - loops.free_lift
 
 
 @formula

@@ -45,4 +45,4 @@ def _lean(mixer: Mixer, estimate: Estimate, pitch: float, dt: float) -> None:
     f_N = (Z + nose_N * math.tan(now.y)) * free_N.z + right_N * dot(free_N, right_N)
     roll = wanted_alpha(loops, estimate, wanted_rate(loops, estimate, f_N)).x
     nod = _PITCH_PER_S * (_PITCH_PER_S * (pitch - now.y) - 2.0 * _PITCH_DAMPING * w_B.y)
-    allocate(mixer, collective(f_N, estimate), Vec3(roll, nod, -_YAW_DAMPING_PER_S * w_B.z))
+    allocate(mixer, collective(loops, estimate, f_N), Vec3(roll, nod, -_YAW_DAMPING_PER_S * w_B.z))

@@ -13,7 +13,7 @@ from autopilot.missions.touchdown import LandDetector, sink_rate
 from autopilot.missions.weathervane import Weathervane
 from autopilot.prediction.forecast import Forecast, Predictor
 from estimator.estimate import Estimate
-from simulator.frames import tilt_of
+from simulator.frames import rotate_back, tilt_of
 from simulator.vectors import Vec3, Z, clamp, flat, norm
 
 _STATION_S = 2.0
@@ -23,6 +23,7 @@ _WAITING_M = 3.5  # of the gear over the deck's mean, when waiting for a moment
 _IN_VIEW = 0.6  # the tangent of the steepest that it should have to look down
 _PLAN_EVERY_S = 0.25
 _COMMITTED_M = 0.15  # below this, climbing away is the greater risk
+_DRIFT_S = 0.25  # about how long a drift lasts before the controller stops it
 _LOST_M = 0.3  # 1σ of position
 _GIVING_UP = 4.0  # times its patience, after which a forecast that has found no moment is not going to
 _BLIND_S = 3.0
@@ -221,7 +222,7 @@ class Land(Hover):
 
     def _is_safe(self, estimate: Estimate, leeway: float) -> bool:
         return (
-            self._off_centre(estimate) < self.settings.wave_off_error_m * leeway
+            self._off_centre(estimate, _DRIFT_S) < self.settings.wave_off_error_m * leeway
             and tilt_of(estimate.q_ND) < math.radians(self.settings.wave_off_tilt_deg)
             and sink_rate(estimate) < self.settings.touchdown_speed_mps + 0.45 * leeway**2
             and estimate.ship_sigma < self.settings.wave_off_error_m * leeway
@@ -231,9 +232,10 @@ class Land(Hover):
     def _over_the_spot(self, gear_height: float) -> Vec3:
         return self._settling.lead_D - Z * (gear_height + self.calibration.vehicle.gear.height_m)
 
-    def _off_centre(self, estimate: Estimate) -> float:
-        """How far from the spot it would come to rest."""
-        return norm(self._settling.rest_of(self.station.offset_of(estimate)))
+    def _off_centre(self, estimate: Estimate, drift_s: float = 0.0) -> float:
+        """How far from the spot it would come to rest, after drifting on for a while."""
+        drift_D = rotate_back(estimate.q_ND, estimate.v_NB - estimate.v_ND) * drift_s
+        return norm(self._settling.rest_of(self.station.offset_of(estimate) + drift_D))
 
 
 def _heave(t: float, estimate: Estimate, forecast: Forecast) -> Heave:

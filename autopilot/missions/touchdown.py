@@ -8,7 +8,8 @@ from simulator.frames import rotate, rotate_back
 from simulator.vectors import Vec3
 from vehicles.airframe import Gear
 
-_SETTLED_S, _FLOATING_S, _STUCK_S = 0.08, 0.16, 1.5
+_SETTLED_S, _FLOATING_S, _LOW_S, _STUCK_S = 0.08, 0.16, 0.2, 1.5
+_LOW_M = 0.15  # an estimate may be this far out, and a vehicle that steers on its feet for long rolls over
 _CLIMBING_MPS = 0.5  # faster than a bounce on the gear
 _SURE_M = 0.015  # 1σ of height
 
@@ -30,8 +31,13 @@ class LandDetector:
             self.forget()
             return False
         self._pressing_since = min(self._pressing_since, t)
-        settled_s = _SETTLED_S + _FLOATING_S * (self._floats and estimate.sigma_D.z > _SURE_M)
-        return t - self._pressing_since > (settled_s if height < 0.01 + 2.0 * estimate.sigma_D.z else _STUCK_S) - 1e-6
+        return t - self._pressing_since > self._patience(height, estimate.sigma_D.z) - 1e-6
+
+    def _patience(self, height: float, sigma: float) -> float:
+        floating = _FLOATING_S * (self._floats and sigma > _SURE_M)
+        if height < 0.01 + 2.0 * sigma:
+            return _SETTLED_S + floating
+        return _LOW_S + floating if height < _LOW_M else _STUCK_S
 
 
 def gear_height(gear: Gear, estimate: Estimate) -> float:

@@ -69,8 +69,12 @@ class PatternSolver:
         self._right_px = _DISTRUST * math.radians(usual.aim_deg) * self._lens.focal
 
     def solve(self, corners: Corners) -> Sighting | None:
-        if not len(corners.rows):
+        try:
+            return self._solve(corners) if len(corners.rows) else None
+        except np.linalg.LinAlgError:  # false corners can lead a fit into the camera's own plane
             return None
+
+    def _solve(self, corners: Corners) -> Sighting | None:
         rows = _aligned(corners.rows)
         points_D = self._sides[rows[:, 1].astype(int), None] * np.tile(CLOCKWISE, (len(rows) // 4, 1))
         points_D, rows = (each[rows[:, 4] < Corners.UNSEEN_PX] for each in (points_D, rows))

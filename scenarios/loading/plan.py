@@ -84,7 +84,8 @@ def from_layers(layers: list[Layer]) -> Plan:
     scenario, hull = _with_board(scenario, hull)
     vehicle = read_vehicle(preset(("vehicle", "model"), scenario.vehicle.model, _VEHICLES))
     vehicle = _as_flown(vehicle, scenario.vehicle, layers)
-    autopilot = scenario.autopilot.model_copy(update={"gains": suited(scenario.autopilot.gains, vehicle)})
+    gains = suited(scenario.autopilot.gains, vehicle, scenario.realism)
+    autopilot = scenario.autopilot.model_copy(update={"gains": gains})
     scenario = scenario.model_copy(update={"autopilot": autopilot})
     for index, event in enumerate(scenario.events):
         event.check_motor(f"{source_of(layers, ('events',))}: events[{index}]", vehicle.motors)
