@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from estimator.eskf.propagation import advance, advance_covariance
-from estimator.eskf.spoofing import hear, is_on_trial
+from estimator.eskf.spoofing import accuse_if_uneasy, hear, is_on_trial
 from estimator.eskf.state import ATTITUDE, NO_STATE, USED, Filter, Source
 from estimator.eskf.suspicion import weigh
 from estimator.eskf.unknowns import allow_for
@@ -46,8 +46,9 @@ def apply_weighed(state: Filter, source: Source, rows: int, curvature: float) ->
 def apply_update(state: Filter, source: Source, rows: int, curvature: float) -> bool:
     allow_for(state, source, rows)
     state.miss, state.turn = vec(state.update.residual, 0), vec(state.update.residual, 3) if rows == 6 else ZERO
-    on_trial, accepted = is_on_trial(state, source), fits(state.P, state.update, rows, curvature)
-    if on_trial:
+    accuse_if_uneasy(state, source)
+    accepted = fits(state.P, state.update, rows, curvature)
+    if is_on_trial(state, source):
         hear(state, accepted)
         return accepted
     if accepted:

@@ -34,7 +34,7 @@ from vehicles.settings import VehicleSheet
 
 DRAG_EVERY_S = 0.2
 GUST_MPS, _GUST_S = 2.0, 8.0
-_UNAIDED_S, _FIRST_AID_S = 1.5, 0.5
+UNAIDED_S, _FIRST_AID_S = 1.5, 0.5  # after which an aid counts as gone; and at the start
 _ON_DECK_M = 3.0
 _BARO_M = 30.0  # 1σ of the barometer's bias, as one of the many steps that it lasts
 
@@ -68,7 +68,7 @@ def on_drag(state: Filter, source: Source, t: float, drag: Drag) -> None:
         couple(state.P, GUST + axis, GUST + axis, -DRAG_EVERY_S / _GUST_S)
         state.P[GUST + axis, GUST + axis] += 2.0 * GUST_MPS**2 * DRAG_EVERY_S / _GUST_S
     t_aided = max(state.t_velocity, state.t_located, state.memory[USED + LIGHTS])
-    unaided = t - t_aided > (_UNAIDED_S if t_aided else _FIRST_AID_S)
+    unaided = t - t_aided > (UNAIDED_S if t_aided else _FIRST_AID_S)
     _drag(state, drag, unaided)
     if not unaided:
         correct(x, state.P, update, 2, 0.0)

@@ -56,6 +56,7 @@ class Eskf(Estimator):
         sensors = calibration.sensors
         self._unknowns, usual = Unknowns(calibration), calibration.tolerances
         self.state = new_filter(calibration, self.deck_model(calibration.hull), self._unknowns.sigmas)
+        self._sigmas = np.array(self._unknowns.sigmas)
         self._alignment = Alignment()
         self._alignment.finished = not self.state.allowances.first_yaw
         self._repeats = Repeats() if sensors.noise else None
@@ -147,7 +148,7 @@ class Eskf(Estimator):
                 self._timeline.add(t, on_passage, self.state, self._unknowns.source("passage"), t, DRAG_EVERY_S)
         if self._unknowns.sigmas and self._t_imu > self._t_offsets + _OFFSETS_S:
             if not self.state.has_flown or self.state.mislearnt:
-                self._timeline.add(t, relearn, self.state, np.array(self._unknowns.sigmas))
+                self._timeline.add(t, relearn, self.state, self._sigmas)
             self._timeline.catch_up()
             self._t_offsets, self._offsets = self._t_imu, self._unknowns.clock_offsets(self.state)
 

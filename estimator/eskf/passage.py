@@ -4,15 +4,17 @@ import math
 
 from estimator.aids import BRIEFING
 from estimator.eskf.correction import apply_update
+from estimator.eskf.dead_reckoning import UNAIDED_S
 from estimator.eskf.state import DECK, DECK_ANGLES, DECK_RATE, POSITION, USED, VELOCITY, Filter, Source
 from estimator.maths.kalman import clear, couple, forget
 from simulator.frames import from_heading, rotate, rotate_back, wrapped
 from simulator.kernel import formula, kernel
 from simulator.vectors import Array, Vec3, flat, vec
 
-_KEEPING_PACE_MPS, _DECK_HEIGHT_M = 3.0, 2.0  # 1σ of its velocity from the ship's at first; and of the deck's heave
+_KEEPING_PACE_MPS = 3.0  # 1σ of its velocity from the ship's, at first
+_DECK_HEIGHT_M, _CLIMB_MPS = 2.0, 2.0  # 1σ of the deck's heave; and of its rate, and the vehicle's
 _SWAY_MPS, _YAWING = 2.5, 0.05  # 1σ about the mean passage, as one of the many steps that each swing lasts
-_UNAIDED_S, _MEAN_S = 1.5, 15.0
+_MEAN_S = 15.0
 _TURNING, _STEADYING_S = math.radians(6.0), 8.0  # so far off its course, it is turning; and it takes so long to settle
 
 
@@ -26,8 +28,8 @@ def on_passage(state: Filter, source: Source, t: float, dt: float) -> None:
     if abs(off_course) > _TURNING:
         state.course, state.t_steady = x[DECK_ANGLES + 2], t + _STEADYING_S
     q_NH, v_N = from_heading(x[DECK_ANGLES + 2]), flat(vec(x, DECK_RATE))
-    aided = max(state.t_velocity, state.t_deck_velocity) > max(0.0, t - _UNAIDED_S)
-    holds_course = not aided and t > max(state.t_steady, state.t_heading + _UNAIDED_S)
+    aided = max(state.t_velocity, state.t_deck_velocity) > max(0.0, t - UNAIDED_S)
+    holds_course = not aided and t > max(state.t_steady, state.t_heading + UNAIDED_S)
     if not holds_course:
         state.course += wrapped(x[DECK_ANGLES + 2] - state.course) * dt / _STEADYING_S
     if aided:
@@ -61,7 +63,7 @@ def on_briefing(state: Filter, source: Source, t: float, told: Array, z: float) 
     for index, sigma in ((DECK + 2, _DECK_HEIGHT_M), (DECK_ANGLES + 2, heading_sigma)):
         forget(P, index, sigma**2)
     for index in (VELOCITY + 2, DECK_RATE + 2):
-        forget(P, index, _DECK_HEIGHT_M**2)
+        forget(P, index, _CLIMB_MPS**2)
     state.has_heading, state.briefed, state.passage_H = True, True, Vec3(speed, 0.0, 0.0)
     state.course = heading
     state.memory[USED + BRIEFING] = max(t, 1e-9)

@@ -30,16 +30,25 @@ def note_misfit(state: Filter) -> None:
 
 
 @formula
-def is_on_trial(state: Filter, source: Source) -> bool:
-    """Whether a reading is only to be tested."""
-    t = state.t
-    if source.witness not in (OWN_GNSS, BASELINE) or state.t_sighted <= max(0.0, t - _SIGHTED_S):
-        return False
-    if dot(state.lean_p, state.lean_p) + dot(state.lean_q, state.lean_q) > _UNEASY and t > state.t_acquitted:
-        state.t_acquitted, state.guilt = t + _TRIAL_S, 0.0
+def accuse_if_uneasy(state: Filter, source: Source) -> None:
+    """Open a trial when the camera pulls one way, and allow for what GNSS may have done by then."""
+    pull = dot(state.lean_p, state.lean_p) + dot(state.lean_q, state.lean_q)
+    if _can_be_tried(state, source) and pull > _UNEASY and state.t > state.t_acquitted:
+        state.t_acquitted, state.guilt = state.t + _TRIAL_S, 0.0
         for start, sigma in ((POSITION, _BENT_M), (VELOCITY, _BENT_MPS)):
             add_diagonal(state.P, start, Vec3(1.0, 1.0, 1.0) * sigma**2)
-    return t < state.t_acquitted
+
+
+@formula
+def is_on_trial(state: Filter, source: Source) -> bool:
+    """Whether a reading is only to be tested."""
+    return _can_be_tried(state, source) and state.t < state.t_acquitted
+
+
+@formula
+def _can_be_tried(state: Filter, source: Source) -> bool:
+    """It comes from GNSS, and a camera can stand in for it."""
+    return source.witness in (OWN_GNSS, BASELINE) and state.t_sighted > max(0.0, state.t - _SIGHTED_S)
 
 
 @formula
