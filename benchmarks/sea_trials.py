@@ -2,6 +2,7 @@
 
     python benchmarks/sea_trials.py trials       # sea-trial and helicopter-sea-trial, 100 seeds each
     python benchmarks/sea_trials.py states       # sea states 3, 4, 6 and 7, each with its wind
+    python benchmarks/sea_trials.py slower       # with quad-7kg, in sea states 5 and 6
     python benchmarks/sea_trials.py errors       # every error at 0, 2 and 3 times its size
     python benchmarks/sea_trials.py prediction   # without prediction, in sea states 5 and 6
     python benchmarks/sea_trials.py denied       # sea-trial-denied: as it is, rougher, by night, blinded, by helicopter
@@ -24,7 +25,7 @@ from scenarios.loading.plan import Plan, load
 from scenarios.verdict.result import Result
 
 Row = tuple[str, ...]  # a scenario, and its settings
-CHASING = "mission.prediction.enabled=false"
+CHASING, SLOWER = "mission.prediction.enabled=false", "vehicle.model=quad-7kg"
 DENIED, HELICOPTER = "sea-trial-denied", "vehicle.model=xcell"
 BLINDED = "events=[{at_s=MOMENT, for_s=5, fail='ir_camera'}, {at_s=MOMENT, for_s=5, fail='colour_camera'}]"
 LATEST_MOMENT_S = {"sea-trial": 30.0, DENIED: 60.0}  # about when the quicker flights touch down
@@ -32,6 +33,7 @@ WEATHERS = [f"weather.visibility_m={m}" for m in (300, 100, 30)] + [f"weather.ra
 CAMPAIGNS: dict[str, dict[Row, int]] = {
     "trials": {("sea-trial",): 100, ("helicopter-sea-trial",): 100},
     "states": {("sea-trial", f"sea.state={state}"): seeds for state, seeds in ((3, 10), (4, 10), (6, 100), (7, 10))},
+    "slower": {("sea-trial", SLOWER): 30, ("sea-trial", SLOWER, "sea.state=6"): 30},
     "errors": {("sea-trial", f"errors.scale={scale}"): seeds for scale, seeds in ((0, 10), (2, 40), (3, 20))},
     "prediction": {("sea-trial", CHASING): 30, ("sea-trial", "sea.state=6", CHASING): 20},
     "denied": {
@@ -41,7 +43,7 @@ CAMPAIGNS: dict[str, dict[Row, int]] = {
         (DENIED, BLINDED): 50,
         (DENIED, HELICOPTER): 50,
     },
-    "weather": {(name, key): seeds for name, seeds in (("sea-trial", 10), (DENIED, 6)) for key in WEATHERS},
+    "weather": {(name, key): seeds for name, seeds in (("sea-trial", 20), (DENIED, 10)) for key in WEATHERS},
     "lost": {("sea-trial", f"events=[{{at_s=MOMENT, {what}}}]"): 20 for what in ("jam={}", "spoof={}")},
 }
 MEDIANS = {

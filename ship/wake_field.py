@@ -59,15 +59,21 @@ class WakeField(Struct):
         tables, stream, spectra = _prepared(path, stat.st_mtime_ns, stat.st_size)
         # One random phase for all the modes at each frequency keeps their spectra, and how they follow each other.
         phases = np.exp(2j * np.pi * generator(seed, "ship/wake").random((*spectra.shape[:2], 1)))
+        amplitudes = np.fft.irfft(spectra * phases.astype(spectra.dtype), _SAMPLES, axis=1)
         roof = hull.spot_m[2] - hull.superstructure.height_m
         super().__init__(
-            p_WD=Z * hull.spot_m[2] - Vec3(*stern_of(np.vstack(surfaces(hull)[0]))),
+            p_WD=Z * hull.spot_m[2] - _stern_D(hull),
             gain=1.0 / max(np.interp(roof, tables["zs"], stream), 0.1),
-            amplitudes=np.fft.irfft(spectra * phases, _SAMPLES, axis=1).reshape(-1, spectra.shape[2]),
+            amplitudes=amplitudes.reshape(-1, spectra.shape[2]),
             now=np.zeros(spectra.shape[2]),
             here=np.zeros(3 * spectra.shape[2]),
             **tables,
         )
+
+
+@lru_cache(maxsize=8)
+def _stern_D(hull: Hull) -> Vec3:
+    return Vec3(*stern_of(np.vstack(surfaces(hull)[0])))
 
 
 @lru_cache(maxsize=2)
@@ -88,7 +94,7 @@ def _prepared(path: Path, *version: int) -> tuple[dict[str, Any], Array, Array]:
         spectra.append(np.fft.rfft(record, _SAMPLES, axis=0) * math.sqrt(_SAMPLES / len(record)))
     tables = dict(zip(("xs", "ys", "zs"), wake.axes, strict=True)) | _round_the_ship(wake)
     tables |= {"values": np.vstack(values), "modes": np.vstack(modes)}
-    return tables | {"ambient": wake.ambient**2}, wake.stream, np.array(spectra)
+    return tables | {"ambient": wake.ambient**2}, wake.stream, np.array(spectra, np.complex64)
 
 
 def _round_the_ship(wake: ComputedWake) -> dict[str, Array]:
