@@ -3,6 +3,7 @@
     python benchmarks/survey.py seeds      # wake-survey on 20 seeds, each on its own heading
     python benchmarks/survey.py blind      # 5 seeds, with the camera lost for good at 11 m from the spot
     python benchmarks/survey.py gusty      # 5 seeds, with more of the wind from the weather and less from the ship
+    python benchmarks/survey.py field      # field-survey on 5 seeds
     python benchmarks/survey.py flapping   # the pitch offset in a steady 10 m/s, with flapping and without
 
 A survey takes about a minute.
@@ -18,9 +19,10 @@ from scenarios.loading.plan import Plan, load
 from scenarios.running.simulation import Simulation
 
 CAMPAIGNS = {
-    "seeds": (20, []),
-    "blind": (5, ['events=[{fail="ir_camera", when={distance_m={min=11}}}]']),
-    "gusty": (5, ["ship.speed_mps=3", "wind.speed_mps=6.1", "sea.state=4"]),
+    "seeds": ("wake-survey", 20, []),
+    "blind": ("wake-survey", 5, ['events=[{fail="ir_camera", when={distance_m={min=11}}}]']),
+    "field": ("field-survey", 5, []),
+    "gusty": ("wake-survey", 5, ["ship.speed_mps=3", "wind.speed_mps=6.1", "sea.state=4"]),
 }
 COLUMNS = (
     *("survey.sweep_deg", "survey.height_rmse_m", "survey.nose_rms_deg", "survey.pitch_offset_deg", "survey.slack_s"),
@@ -28,18 +30,19 @@ COLUMNS = (
 )
 
 
-def turned(seed: int, changes: list[str]) -> Plan:
+def turned(scenario: str, seed: int, changes: list[str]) -> Plan:
     """The ship, the wind and the sea all turn with the seed."""
     heading = 137 * seed % 360
     turns = [f"ship.heading_deg={heading}", f"wind.from_deg={heading + 20}", f"sea.from_deg={heading + 30}"]
-    return load("wake-survey", [*turns, *changes], seed)
+    return load(scenario, [*turns, *changes], seed)
 
 
 def campaign(name: str, count: int | None, jobs: int | None) -> None:
-    seeds, changes = CAMPAIGNS[name]
+    scenario, seeds, changes = CAMPAIGNS[name]
     rows, landed, passed = [], 0, 0
     print("seed outcome", *COLUMNS)
-    for seed, result in run_cases(((seed, turned(seed, changes)) for seed in range(1, (count or seeds) + 1)), jobs):
+    cases = ((seed, turned(scenario, seed, changes)) for seed in range(1, (count or seeds) + 1))
+    for seed, result in run_cases(cases, jobs):
         rows.append([result.metrics.get(column, np.nan) for column in COLUMNS])
         landed += result.outcome == "landed" and result.metrics["survey.arcs"] == 6
         passed += result.passed

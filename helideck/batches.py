@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
@@ -12,6 +13,7 @@ from rich.text import Text
 from helideck.plugins import packed_plugins
 from helideck.terminal import console
 from scenarios.batch.cluster import run_on_cluster
+from scenarios.batch.editions import as_begun
 from scenarios.batch.journal import Journal
 from scenarios.batch.local import Work, run_cases
 from scenarios.batch.suite import Verdict
@@ -63,7 +65,7 @@ def run_sweep(
         raise InputError("--jobs is for local processes; with --cluster, its workers decide how many runs go at once")
     try:
         with on_stop_signals(_interrupt):
-            journal = Journal(folder, sweep, overwrite=overwrite)
+            journal = Journal(folder, sweep if overwrite else _as_begun(sweep, folder), overwrite=overwrite)
             try:
                 _fill(journal, jobs, cluster, work)
             finally:
@@ -77,6 +79,9 @@ def run_sweep(
 def make_dataset(order: Order, seeds: range, jobs: int | None, *, overwrite: bool) -> None:
     """Film the seeds that the folder lacks, and list every frame in one file. Raises RunError if a flight broke."""
     sweep, folder = order.sweep(seeds), order.folder
+    if not overwrite:
+        sweep = _as_begun(sweep, folder)
+        order = replace(order, changes=sweep.cells[0].settings)
     if overwrite or not (folder / "runs.jsonl").exists():
         claim(folder, [coco.FILE], overwrite=overwrite)
     results = [result for _, result in run_sweep(sweep, folder, jobs, None, overwrite=overwrite, work=order).results()]
@@ -90,6 +95,13 @@ def make_dataset(order: Order, seeds: range, jobs: int | None, *, overwrite: boo
     console.print(f"{frames} frames from {len(filmed)} of {len(results)} flights: {(folder / coco.FILE).absolute()}")
     if broken := [f"seed {result.seed}: {result.reason}" for result in results if result.outcome == "aborted"]:
         raise RunError("\n".join(["Some flights broke off.", *broken[:10]]))
+
+
+def _as_begun(sweep: Sweep, folder: Path) -> Sweep:
+    begun = as_begun(sweep, folder)
+    if kept := begun.cells[0].settings[: len(begun.cells[0].settings) - len(sweep.cells[0].settings)]:
+        console.print(f"The scenario has changed since this sweep began, so it goes on with {', '.join(kept)}.")
+    return begun
 
 
 def _fill(journal: Journal, jobs: int | None, cluster: str | None, work: Work) -> None:

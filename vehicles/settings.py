@@ -14,7 +14,7 @@ class VehicleSettings(Settings):
     """The aircraft."""
 
     model: str = "quad-7kg"
-    """`quad-2kg`, `quad-7kg`, `crazyflie`, `xcell`, or a vehicle file."""
+    """`quad-2kg`, `quad-7kg`, `quad-storm`, `crazyflie`, `xcell`, or a vehicle file."""
     payload: Payload | None = None
     """What it carries on this flight, beyond what its file says. Its place is from the centre of mass without it."""
     charge_share: ChargeShare | None = None

@@ -55,7 +55,7 @@ class Survey(Land):
     def own_controller(self, gains: Gains, commands: Array) -> Controller | None:
         if isinstance(sheet := self.calibration.vehicle, MultirotorSheet):
             self.controller, self.observer = TetheredController(sheet, gains, commands), ForceObserver(sheet)
-            self._top_speed = sheet.top_speed
+            self._top_speed, self.controller.keeps_trim = sheet.top_speed, self.calibration.tolerances.any
         return self.controller
 
     def obey(self, order: Order) -> None:

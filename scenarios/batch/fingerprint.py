@@ -13,6 +13,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from autopilot.control.agility import suited
 from scenarios.batch.worker import with_seed
 from scenarios.loading.documents import Document
 from scenarios.loading.files import beside
@@ -30,7 +31,7 @@ def fingerprint(chosen: dict[str, str], plan: Plan, hash_of: Callable[[str], str
         repr(_first(plan.hull, "Hull", _Call)),
         repr(_first(plan.vehicle, f"{plan.vehicle.kind.title()}Sheet", _Call)),
     ]
-    later = _later(scenario, "Scenario", _defaults(scenario.realism))
+    later = _later(scenario, "Scenario", _usual(plan))
     later |= {} if scenario.realism == "ideal" else {"realism": scenario.realism}
     # A sheet's later keys are in the hash of its file, but the files that it names are not.
     sheets = ((scenario.ship.hull, plan.hull), (scenario.vehicle.model, plan.vehicle))
@@ -103,6 +104,13 @@ class _Call:
 
     def __repr__(self) -> str:
         return self._text
+
+
+def _usual(plan: Plan) -> Scenario:
+    """The defaults, with the gains that its vehicle is given unasked."""
+    usual = _defaults(plan.scenario.realism)
+    gains = suited(usual.autopilot.gains, plan.vehicle, usual.realism)
+    return usual.model_copy(update={"autopilot": usual.autopilot.model_copy(update={"gains": gains})})
 
 
 @cache

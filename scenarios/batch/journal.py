@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
+from scenarios.batch.editions import EDITION
 from scenarios.batch.sweep import Sweep
 from scenarios.loading.plan import Plan
 from scenarios.running.folders import claim
@@ -51,7 +52,8 @@ class Journal:
                     yield number, self.sweep.plan(number)
 
     def add(self, number: int, result: Result) -> None:
-        line = json.dumps({"format": FORMAT, "cell": self.sweep.cell(number).fingerprint, "result": asdict(result)})
+        cell = self.sweep.cell(number).fingerprint
+        line = json.dumps({"format": FORMAT, "edition": EDITION, "cell": cell, "result": asdict(result)})
         with self._path.open("ab") as file:
             file.write(f"{line}\n".encode())
             file.flush()

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from estimator.estimate import Sighting
+from estimator.front_ends.colour import ColourFrontEnd
 from estimator.front_ends.lidar import PATCH, each_landmark
+from scenarios.loading.plan import load
+from scenarios.parts.aircraft import calibration_of
 from sensors.readings import Corners, Image, Lamps, Landmarks, Scan
 from simulator.body import point_position
 from simulator.frames import from_euler, inverse, rotate, rotate_back, to_rotvec
@@ -110,3 +113,13 @@ def test_discs_are_placed_far_more_finely_than_the_rings_are_spaced(bench, simul
             scores.append(error @ np.linalg.solve(each.covariance, error) / 3.0)
             misses.append(np.linalg.norm(error))
     assert 0.5 < np.mean(scores) < 2.0 and np.mean(misses) < 0.03
+
+
+@pytest.mark.parametrize(
+    ("square", "pixels"),
+    [(3, [[75, 197], [83, 123], [131, 203], [56, 169]]), (5, [[83, 170], [169, 139], [104, 178], [113, 127]])],
+)
+def test_corners_that_no_square_could_have_give_no_sighting(square, pixels):
+    front_end = ColourFrontEnd("colour_camera", calibration_of(load("sea-trial-denied")))
+    rows = np.array([[0.0, square, u, v, 0.1] for u, v in pixels])
+    assert not front_end(Corners("colour_camera", 0.0, 0.0, rows))

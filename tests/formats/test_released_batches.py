@@ -51,6 +51,27 @@ def test_it_is_refused_under_other_settings(resume, change):
         resume(change)
 
 
+@pytest.mark.parametrize(
+    ("name", "model"), [("sea-trial", "quad-7kg"), ("helicopter-sea-trial", "xcell"), ("hover", "quad-7kg")]
+)
+def test_a_field_sweep_goes_on_with_the_aircraft_that_it_began_with(tmp_path, monkeypatch, name, model):
+    folder, flown = shutil.copytree(FIRST.parent.parent / "2" / "sweeps" / name, tmp_path / name), []
+
+    def run_cases(cases, *_):
+        for number, plan in cases:
+            flown.append((plan.scenario.seed, plan.scenario.vehicle.model))
+            yield number, run_plan(plan)
+
+    def go_on(last_seed, *changes):
+        sweep = cross(name, range(1, last_seed + 1), ["realism=field", "duration_s=0.2", *changes], [])
+        return run_sweep(sweep, folder, 1, None, overwrite=False)
+
+    monkeypatch.setattr("helideck.batches.run_cases", run_cases)
+    assert (len(go_on(2)), len(go_on(3))) == (2, 3) and flown == [(2, model), (3, model)]
+    with pytest.raises(InputError, match="other settings"):
+        go_on(3, "vehicle.model=quad-2kg")
+
+
 @pytest.mark.parametrize("case", FINGERPRINTS)
 def test_each_scenario_has_the_fingerprint_that_format_1_gave_it(case):
     """A line of a case is the scenario, or a setting."""

@@ -130,3 +130,12 @@ def test_a_short_tether_holds_back_another_mission(simulate):
 def test_what_cannot_be_flown_is_refused(scenario, change, complaint):
     with pytest.raises(InputError, match=complaint):
         load(scenario, [change])
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_an_aircraft_that_is_out_of_balance_keeps_its_line_taut(simulate, seed):
+    """Left to the spring, the first would lean back 32° and the second 5°."""
+    simulation = simulate("wake-survey", *ONE_ARC, *STEADY, "realism=field", f"seed={seed}")
+    metrics = run(simulation).metrics
+    assert metrics["survey.arcs"] == 1 and metrics["survey.slack_s"] < 2.0
+    assert -2.0 < metrics["survey.pitch_offset_deg"] < 10.0
