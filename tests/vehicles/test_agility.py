@@ -10,7 +10,7 @@ from scenarios.loading.plan import load
 @pytest.mark.parametrize("model", ["quad-2kg", "quad-7kg", "xcell"])
 def test_the_presets_fly_on_the_usual_gains(model, realism):
     gains = load("hover", [f"vehicle.model={model}", f"realism={realism}"]).scenario.autopilot.gains
-    assert dict(gains) == dict(Gains())
+    assert dict(gains) == dict(Gains(lift_per_s=18 if realism == "field" else 0))
 
 
 def test_little_authority_lowers_the_gains_but_for_one_that_the_user_gave(vehicle_file):

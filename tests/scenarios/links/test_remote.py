@@ -1,6 +1,7 @@
 """The remote onboard computer: our own, and a peer written from docs/remote.md alone."""
 
 import json
+import math
 import struct
 import time
 import tomllib
@@ -124,7 +125,8 @@ def test_helideck_onboard_in_another_process_flies_just_as_the_builtin_autopilot
     builtin = simulate("sea-trial", short)
     run(builtin)
     assert flight.peer.returncode == 0 and "phase: approach" in flight.peer.stdout
-    assert flight.simulation.aircraft.body.p_NB == pytest.approx(builtin.aircraft.body.p_NB, abs=1e-6)
+    apart = math.dist(flight.simulation.aircraft.body.p_NB, builtin.aircraft.body.p_NB)
+    assert apart < 1e-5  # stamps cross the link to the nearest nanosecond
 
 
 def test_onboard_gives_up_on_a_simulator_that_never_comes(free_port):
