@@ -57,7 +57,7 @@ class Eskf(Estimator):
         self._unknowns, usual = Unknowns(calibration), calibration.tolerances
         self.state = new_filter(calibration, self.deck_model(calibration.hull), self._unknowns.sigmas)
         self._sigmas = np.array(self._unknowns.sigmas)
-        self._alignment = Alignment()
+        self._alignment = Alignment(Vec3(*sensors.gnss.at_m) - Vec3(*sensors.imu.at_m))
         self._alignment.finished = not self.state.allowances.first_yaw
         self._repeats = Repeats() if sensors.noise else None
         self._t_imu = self._t_offsets = 0.0

@@ -52,7 +52,7 @@ class Lesson(gymnasium.Wrapper):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--steps", type=int, default=40_000)
+    parser.add_argument("--steps", type=int, default=60_000)
     parser.add_argument("--out", type=Path, default=policy.WEIGHTS)
     given = parser.parse_args()
     torch.set_num_threads(1)

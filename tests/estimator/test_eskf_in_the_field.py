@@ -1,19 +1,22 @@
 """eskf where sheets are wrong, where sensors fail, and over a lively deck."""
 
 import copy
+import math
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from estimator.eskf import models
+from estimator.eskf.alignment import Alignment
 from estimator.eskf.filter import Eskf
 from estimator.eskf.state import ATTITUDE, STATES
 from estimator.eskf.unknowns import allow_for
 from scenarios.loading.plan import load
 from scenarios.parts.aircraft import calibration_of
-from simulator.frames import from_euler, from_rotvec, inverse
-from simulator.vectors import Vec3
+from sensors.readings import Inertial, Velocity
+from simulator.frames import GRAVITY_N, from_euler, from_rotvec, inverse, rotate, rotate_back, to_rotvec
+from simulator.vectors import ZERO, Vec3, cross, norm
 
 
 def test_the_slopes_by_aim_and_mount_are_those_of_moving_the_camera():
@@ -93,3 +96,16 @@ def test_it_learns_a_camera_that_was_aimed_badly(simulate):
     result, names = simulation.result(), [f"ir_camera.aim_deg.{axis}" for axis in "xyz"]
     drawn, believed = np.array([(result.draws[name], result.beliefs[name][0]) for name in names]).T
     assert np.linalg.norm(believed - drawn) < 0.5 * np.linalg.norm(drawn)
+
+
+def test_the_heading_is_found_from_the_first_manoeuvres_though_the_antenna_swings():
+    """The vehicle nods and rolls while it speeds up and slows down."""
+    arm_B, q_NB, v_N, dt, found = Vec3(0.0, 0.0, -0.3), from_euler(Vec3(0.0, 0.0, 2.0)), ZERO, 0.005, None
+    alignment = Alignment(arm_B)
+    for t in np.arange(1, 400) * dt:
+        w_B, a_N = Vec3(2.0 * math.cos(9.0 * t), 2.5 * math.cos(7.0 * t), 0.0), Vec3(math.sin(4.0 * t), 0.0, 0.0)
+        q_NB, v_N = q_NB * from_rotvec(w_B * dt), v_N + a_N * dt
+        alignment.add_inertial(Inertial("imu", t, t, rotate_back(q_NB, a_N - GRAVITY_N), w_B))
+        if found := alignment.add_velocity(Velocity("gnss", t, t, v_N + rotate(q_NB, cross(w_B, arm_B)))):
+            break
+    assert norm(to_rotvec(found * inverse(q_NB))) < math.radians(0.1)
