@@ -14,7 +14,7 @@ _FOG_DEPTH_M = 100.0
 
 
 class Weather(Settings):
-    """What the cameras and the lidar must see through. It exerts no force."""
+    """What the cameras, the lasers and the lidar must see through. It exerts no force."""
 
     visibility_m: float | None = Field(None, ge=5, le=1e9)
     """The range at which haze or fog leaves 2% of the contrast, before rain and spray. Under 1000 m it is fog.

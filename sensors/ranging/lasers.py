@@ -6,6 +6,7 @@ import numpy as np
 
 from sensors.build import Misplacement
 from sensors.mounts import laser_beams, nearest_in_beam
+from sensors.ranging.murk import reach_in_weather
 from sensors.ranging.settings import LaserSettings
 from sensors.readings import Ranges
 from sensors.sensor import Scene, Sensor
@@ -35,6 +36,7 @@ class Lasers(Sensor):
     def __init__(self, name: str, settings: LaserSettings, scene: Scene) -> None:
         super().__init__(name, settings, scene)
         shift_B, turn = Misplacement.draw(name, scene.draws, scene.origin_B)
+        self._clear_reach = settings.range_m
         beams_B = [rotate(turn, Vec3(*beam)) for beam in laser_beams(settings).tolist()]
         self._state = LaserState(
             body=scene.body,
@@ -44,12 +46,12 @@ class Lasers(Sensor):
             at_B=Vec3(*settings.at_m) + shift_B,
             beams_B=beams_B,
             divergence=settings.divergence_rad,
-            reach=settings.range_m,
             sigma=settings.noise_m * self.noisy,
             ranges=np.empty(len(beams_B)),
         )
 
     def sample(self, t: float) -> tuple[Ranges]:
+        self._state.reach = reach_in_weather(self.scene.weather, self.scene.wind.speed, self._clear_reach)
         _measure(self._state)
         return (Ranges(self.name, t, t + self.latency, self._state.ranges[:, None].copy()),)
 

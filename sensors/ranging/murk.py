@@ -1,7 +1,8 @@
-"""What fog, rain and spray do to a lidar's scan: they take the weak returns, and add a few of their own."""
+"""What fog, rain and spray do to a lidar and a laser: they take the weak returns, and add a few of their own."""
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import lambertw
 
 from sensors.cameras.field.drops import covered_share
 from simulator.weather import Weather
@@ -11,6 +12,14 @@ _RATED = 80.0  # the reflectivity for which its range holds
 _FADING = 0.7  # 1σ of the logarithm of an echo's strength
 _CLUTTER_M = (0.6, 3.0)  # only so near is the air's own echo strong enough
 _CLUTTER_SHARE = 0.1  # of what the air takes out of a beam there
+
+
+def reach_in_weather(weather: Weather, wind_mps: float, reach: float) -> float:
+    """The range r whose echo is as weak as that from `reach` in clear air: exp(−2σr) / r² = 1 / reach²."""
+    if not (weather.visibility_m or weather.water_mmph(wind_mps)):
+        return reach
+    extinction = weather.extinction(wind_mps, _WAVELENGTH_NM, 1e9)
+    return float(lambertw(extinction * reach).real) / extinction
 
 
 def through_weather(

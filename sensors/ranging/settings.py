@@ -20,7 +20,7 @@ class LaserSettings(MountedSettings):
     divergence_rad: float = Field(0.015, ge=0, le=0.2)
     """From the beam's axis to its edge. The nearest point in the beam is what it reports."""
     range_m: Positive = 50.0
-    """The furthest that it sees."""
+    """The furthest that it sees in clear air."""
 
 
 class LaserConeSettings(LaserSettings):

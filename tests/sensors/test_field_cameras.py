@@ -212,6 +212,14 @@ def test_fog_thins_the_lidars_far_returns_first(simulate):
     assert fog[3] < 0.2 * clear[3] and fog[1] > 0.7 * clear[1]
 
 
+@pytest.mark.parametrize(("height", "visibility", "heard"), [(8, 20, True), (10, 20, False), (10, 30, True)])
+def test_fog_shortens_a_lasers_reach(simulate, height, visibility, heard):
+    """In a visibility of 20 m, the echo from 8.9 m is as weak as that from 50 m in clear air."""
+    keys = ("sensors.laser.enabled=true", f"mission.hover_at_m=[0,0,{-height}]", f"weather.visibility_m={visibility}")
+    (reading,) = simulate("hover", *keys, *STILL).aircraft.rig.sensors["laser"].sample(0.0)
+    assert_allclose(reading.rows[0, 0], height if heard else math.nan, atol=0.2)
+
+
 def test_a_failed_camera_draws_nothing(simulate):
     failed = ("sensors.colour_camera.enabled=true", "events=[{at_s=0, fail='colour_camera'}]")
     simulation = simulate("hover", "weather.rain_mmph=1", *failed)
