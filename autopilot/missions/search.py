@@ -17,6 +17,7 @@ _MAST_BEAMS = 2.0  # a mesh's masts are not on the hull's sheet
 _STAND_OFF_M, _WIDEST_M = 45.0, 90.0
 _CLOSING_MPS, _SEARCHING_MPS, _CLIMB_MPS, _SINK_MPS = 5.0, 4.0, 2.5, 1.2
 _GAIN_PER_S, _MOST_MPS2 = 0.4, 1.5
+_RUN_IN_S, _RUN_IN_MPS, _RUN_IN_MPS2 = 22.0, 10.0, 3.0
 _MEAN_S, _LEAN_S = 6.0, 1.5
 _LOOK_AHEAD_S = 8.0  # before it looks round
 _SWEEP_S, _ZIGZAG_S, _PASS_S = 24.0, 55.0, 130.0  # the periods of that, of its path from side to side, and fore and aft
@@ -69,6 +70,8 @@ class Search:
     def look(self, t: float, estimate: Estimate, searched_s: float) -> Setpoint:
         """Climb over the masts and drop astern, where the beacons show. Then work forward along the ship's track, and
         back, sweeping the camera and the path to either side: all as widely as the ship's place is unsure."""
+        if estimate.unseen_s >= t and searched_s < _RUN_IN_S:
+            return self._run_in(t, estimate)
         reach, looking_s = min(0.5 * estimate.ship_sigma, _WIDEST_M), max(0.0, searched_s - _LOOK_AHEAD_S)
         along = -_STAND_OFF_M - reach * math.cos(1.0 + math.tau * looking_s / _PASS_S)
         aside = 0.5 * reach * math.sin(math.tau * looking_s / _ZIGZAG_S)
@@ -85,8 +88,24 @@ class Search:
         station.offset_rate_H = rotate_back(from_heading(station.heading), self._closing_N)
         return station
 
+    def _run_in(self, t: float, estimate: Estimate) -> Setpoint:
+        """Fly fast up the track of a ship that it has never seen, and on over her masts. It has not learnt the wind
+        yet, so it drifts by some metres in each second that it spends."""
+        is_high = estimate.p_NB.z - self._deck_z < self._safe_z + _CLEARANCE_M / 2.0
+        is_astern = _offset_H(estimate).x + estimate.ship_sigma < -_STAND_OFF_M
+        goal_H = Vec3(min(estimate.ship_sigma, _WIDEST_M), 0.0, self._safe_z)
+        speed = _RUN_IN_MPS if is_high or is_astern else 0.0
+        return self._steer(t, estimate, goal_H, speed, heading_of(estimate.q_ND), most_mps2=_RUN_IN_MPS2)
+
     def _steer(
-        self, t: float, estimate: Estimate, goal_H: Vec3, speed: float, heading: float, sink: float = _SINK_MPS
+        self,
+        t: float,
+        estimate: Estimate,
+        goal_H: Vec3,
+        speed: float,
+        heading: float,
+        sink: float = _SINK_MPS,
+        most_mps2: float = _MOST_MPS2,
     ) -> Setpoint:
         dt, self._t = t - self._t, t
         if estimate.resets != self._resets:  # what was known in the old N is of no use
@@ -97,7 +116,7 @@ class Search:
 
         r_N = flat(estimate.p_ND - estimate.p_NB)
         wanted_N = shortened((r_N + rotate(from_heading(heading_of(estimate.q_ND)), flat(goal_H))) * _GAIN_PER_S, speed)
-        self._closing_N += shortened(wanted_N - self._closing_N, _MOST_MPS2 * dt)
+        self._closing_N += shortened(wanted_N - self._closing_N, most_mps2 * dt)
         rate = clamp((self._deck_z + goal_H.z - estimate.p_NB.z) * 2.0 * _GAIN_PER_S, -_CLIMB_MPS, sink)
         self._heading += clamp(wrapped(heading - self._heading), -_TURN_RADPS * dt, _TURN_RADPS * dt)
         return Setpoint(self._ship_v_N + self._closing_N + Z * rate, ZERO, wrapped(self._heading))

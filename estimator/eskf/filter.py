@@ -11,6 +11,7 @@ from estimator.eskf.alignment import Alignment
 from estimator.eskf.bearings import on_bearing
 from estimator.eskf.correction import measure
 from estimator.eskf.dead_reckoning import DRAG_EVERY_S, Drag, on_drag
+from estimator.eskf.hindsight import Hindsight
 from estimator.eskf.output import publish
 from estimator.eskf.passage import on_briefing, on_passage
 from estimator.eskf.propagation import on_inertial
@@ -74,6 +75,7 @@ class Eskf(Estimator):
         self._drag_due = DRAG_EVERY_S if self._drag is not None else math.inf
         self._estimate, self._t_published = Estimate(), -1.0
         self._timeline = Timeline(self._save, self._restore)
+        self._hindsight = Hindsight(self.state, self._timeline) if sensors.briefing.enabled else None
         self._antenna_B, self._antenna_D = Vec3(*sensors.gnss.at_m), Vec3(*calibration.hull.gnss_antenna_m)
         self._variances = {
             "magnetic": sample_variance(
@@ -141,6 +143,8 @@ class Eskf(Estimator):
         if not self._alignment.finished:
             self._alignment.add_inertial(reading)
         self._timeline.add(t, on_inertial, self.state, t, reading.f_B, reading.w_NB_B)
+        if self._hindsight:
+            self._hindsight.add_inertial(reading)
         if self._t_imu > self._drag_due:
             self._drag_due = self._t_imu + DRAG_EVERY_S - 1e-6
             self._timeline.add(t, on_drag, self.state, self._unknowns.source("drag"), t, self._drag)

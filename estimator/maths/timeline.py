@@ -22,12 +22,14 @@ class Timeline:
         self._sound = 0  # how many steps from the start are still applied in the right order
         self._checkpoints: list[tuple[int, Any]] = [(0, save())]  # the filter after so many steps
         self._next_checkpoint = 0.0
+        self.keeps_all = False
+        """While it is set, nothing is too late or too old."""
 
     def add(self, t: float, step: Callable[..., Any], *arguments: Any) -> None:
         steps = self._steps
         if not steps or t >= steps[-1][0]:
             steps.append((t, step, arguments))
-        elif t >= steps[-1][0] - MEMORY_S:
+        elif t >= steps[-1][0] - MEMORY_S or self.keeps_all:
             place = bisect.bisect_right(steps, t, key=_first)
             steps.insert(place, (t, step, arguments))
             self._sound = min(self._sound, place)
@@ -49,7 +51,7 @@ class Timeline:
                 checkpoints.append((index, self._save()))
                 self._next_checkpoint = _checkpoint_after(t)
             step(*arguments)
-        if steps[-1][0] - steps[0][0] > 2.0 * MEMORY_S:
+        if steps[-1][0] - steps[0][0] > 2.0 * MEMORY_S and not self.keeps_all:
             self._drop_the_old()
         self._applied = self._sound = len(steps)
         return True

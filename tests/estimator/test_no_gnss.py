@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from estimator.aids import names_of
-from estimator.eskf import dead_reckoning
+from estimator.eskf import dead_reckoning, hindsight
 from estimator.eskf.filter import Eskf
 from estimator.eskf.state import ATTITUDE, DRAG_SHARE, VELOCITY, WIND
 from estimator.front_ends.directions import Directions
@@ -17,7 +17,7 @@ from scenarios.parts.aircraft import calibration_of
 from sensors.cameras.settings import IrCameraSettings
 from sensors.readings import Briefing, Spots
 from simulator.frames import from_euler, from_rotvec, rotate_back
-from simulator.vectors import Vec3, norm
+from simulator.vectors import Vec3, norm, unit
 
 BEACONS_ALONE = ("sensors.colour_camera.enabled=false", "sensors.laser_cone.enabled=false")
 BY_SIGHT = ("sensors.gnss.enabled=false", "sensors.ship_gnss.enabled=false", "sensors.ship_compass.enabled=false")
@@ -62,6 +62,30 @@ def test_blinded_over_the_deck_it_climbs_over_the_masts_and_finds_the_ship_again
     assert place.z < -24.0 and place.x < -20.0  # the mast's top is 24 m up
     assert norm(estimate.p_DB - place) < 3.0 * norm(estimate.sigma_D)
     assert "approach" in fly(simulation, 48.0)[0]
+
+
+def test_in_fog_it_runs_up_the_ships_track_over_the_masts_until_it_sees_her(simulate):
+    simulation = simulate("sea-trial-denied", *BEACONS_ALONE, "weather.visibility_m=100")
+    phases, aids = fly(simulation, 10.0)
+    assert phases[-1] == "search" and "beacons' pose" not in aids and place_of(simulation).z < -26.0
+    assert "beacons' pose" in fly(simulation, 25.0)[1]
+
+
+@pytest.mark.parametrize("turn", [-0.7, 0.7])
+def test_going_over_a_blind_start_again_undoes_a_wrong_first_attitude(simulate, monkeypatch, turn):
+    """The error is about the magnetic field, so the compass cannot show it."""
+
+    def miss():
+        simulation = simulate("sea-trial-denied", *BEACONS_ALONE, "sensors.ir_camera.enabled=false", "sea.state=2")
+        eskf, body = simulation.aircraft.navigation.flown, simulation.aircraft.body
+        q_NB = from_rotvec(unit(eskf.calibration.earth.field_N) * turn) * body.q_NB
+        eskf._timeline.add(0.09, setattr, eskf.state, "q_NB", q_NB)
+        fly(simulation, 8.2)
+        return norm(estimate_of(simulation).v_NB - body.v_NB)
+
+    mended = miss()
+    monkeypatch.setattr(hindsight, "_PASSES_S", ())
+    assert mended < 0.5 * miss()
 
 
 def test_with_no_briefing_and_nothing_in_sight_it_keeps_its_height(simulate):

@@ -26,3 +26,12 @@ def test_a_step_from_before_its_memory_is_dropped():
         timeline.add(t, applied.append, t)
     timeline.catch_up()
     assert applied == [4.0, 5.0]
+
+
+def test_while_it_keeps_all_it_can_go_back_to_its_start():
+    (timeline, applied), times = new_timeline(), list(np.arange(100) * 0.1)
+    timeline.keeps_all = True
+    for t in times[1:] + times[:1]:
+        timeline.add(t, applied.append, t)
+        timeline.catch_up()
+    assert applied == times
