@@ -43,7 +43,7 @@ CAMPAIGNS: dict[str, dict[Row, int]] = {
         (DENIED, BLINDED): 50,
         (DENIED, HELICOPTER): 50,
     },
-    "weather": {(name, key): seeds for name, seeds in (("sea-trial", 20), (DENIED, 10)) for key in WEATHERS},
+    "weather": {("sea-trial", key): 20 for key in WEATHERS} | {(DENIED, key, "duration_s=150"): 10 for key in WEATHERS},
     "lost": {("sea-trial", f"events=[{{at_s=MOMENT, {what}}}]"): 20 for what in ("jam={}", "spoof={}")},
 }
 MEDIANS = {

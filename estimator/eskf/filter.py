@@ -75,7 +75,9 @@ class Eskf(Estimator):
         self._drag_due = DRAG_EVERY_S if self._drag is not None else math.inf
         self._estimate, self._t_published = Estimate(), -1.0
         self._timeline = Timeline(self._save, self._restore)
-        self._hindsight = Hindsight(self.state, self._timeline) if sensors.briefing.enabled else None
+        self._hindsight = (
+            Hindsight(self.state, self._timeline, calibration.earth.field_N) if sensors.briefing.enabled else None
+        )
         self._antenna_B, self._antenna_D = Vec3(*sensors.gnss.at_m), Vec3(*calibration.hull.gnss_antenna_m)
         self._variances = {
             "magnetic": sample_variance(
@@ -158,6 +160,8 @@ class Eskf(Estimator):
 
     def _magnetic(self, reading: Magnetic) -> None:
         field_N = self.calibration.earth.field_N
+        if self._hindsight:
+            self._hindsight.add_magnetic(reading)
         self._add(reading, updates.on_magnetic, reading.field_B, field_N, self._variances["magnetic"])
 
     def _pressure(self, reading: Pressure) -> None:

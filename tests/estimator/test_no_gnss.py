@@ -16,7 +16,7 @@ from scenarios.loading.plan import load
 from scenarios.parts.aircraft import calibration_of
 from sensors.cameras.settings import IrCameraSettings
 from sensors.readings import Briefing, Spots
-from simulator.frames import from_euler, from_rotvec, rotate_back
+from simulator.frames import from_euler, from_rotvec, inverse, rotate_back, to_rotvec
 from simulator.vectors import Vec3, norm, unit
 
 BEACONS_ALONE = ("sensors.colour_camera.enabled=false", "sensors.laser_cone.enabled=false")
@@ -86,6 +86,17 @@ def test_going_over_a_blind_start_again_undoes_a_wrong_first_attitude(simulate, 
     mended = miss()
     monkeypatch.setattr(hindsight, "_PASSES_S", ())
     assert mended < 0.5 * miss()
+
+
+def test_a_blind_start_that_takes_north_for_south_is_turned_round(simulate):
+    turned = ("ship.heading_deg=200", "sea.from_deg=110.4", "seed=9008", "vehicle.model=xcell")
+    simulation = simulate("sea-trial-denied", *BEACONS_ALONE, "sensors.ir_camera.enabled=false", *turned)
+    errors = []
+    for seconds in (0.5, 8.0):
+        fly(simulation, seconds)
+        error = estimate_of(simulation).q_NB * inverse(simulation.aircraft.body.q_NB)
+        errors.append(np.degrees(norm(to_rotvec(error))))
+    assert errors[0] > 90.0 and errors[1] < 30.0
 
 
 def test_with_no_briefing_and_nothing_in_sight_it_keeps_its_height(simulate):
