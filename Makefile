@@ -7,7 +7,7 @@ BIN := .venv/bin
 
 setup:
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' || { \
-		echo "The pinned packages are for Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.13"; exit 1; }
+		echo "The pinned packages are for Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.11"; exit 1; }
 	@$(PYTHON) $(HAS_WHEELS) && echo "Installing into .venv, which takes about two minutes." || { \
 		echo "PyBullet has no wheel past Python 3.11. Here pip must compile it, in about seven minutes, with a C++ compiler."; \
 		echo "To skip that, press Ctrl-C, and install Python 3.11 or take PyBullet from conda-forge: see docs/tutorial.md."; }

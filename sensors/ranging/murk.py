@@ -14,12 +14,16 @@ _CLUTTER_M = (0.6, 3.0)  # only so near is the air's own echo strong enough
 _CLUTTER_SHARE = 0.1  # of what the air takes out of a beam there
 
 
+def _extinction(weather: Weather, wind_mps: float) -> float:
+    """0 in clear air, whose haze is already in the rated range."""
+    is_clear = not (weather.visibility_m or weather.water_mmph(wind_mps))
+    return 0.0 if is_clear else weather.extinction(wind_mps, _WAVELENGTH_NM, 1e9)
+
+
 def reach_in_weather(weather: Weather, wind_mps: float, reach: float) -> float:
     """The range r whose echo is as weak as that from `reach` in clear air: exp(−2σr) / r² = 1 / reach²."""
-    if not (weather.visibility_m or weather.water_mmph(wind_mps)):
-        return reach
-    extinction = weather.extinction(wind_mps, _WAVELENGTH_NM, 1e9)
-    return float(lambertw(extinction * reach).real) / extinction
+    extinction = _extinction(weather, wind_mps)
+    return float(lambertw(extinction * reach).real) / extinction if extinction else reach
 
 
 def through_weather(
@@ -27,9 +31,9 @@ def through_weather(
 ) -> NDArray[np.float32]:
     """`points` has the rows of a `Scan`, in clear air. A return stays if its echo is as strong as the weakest that
     the lidar hears in clear air: that of the same surface, or a brighter one's rated one, at its full range."""
-    if not (weather.visibility_m or weather.water_mmph(wind_mps)):
+    extinction, count = _extinction(weather, wind_mps), len(points)
+    if not extinction:
         return points
-    extinction, count = weather.extinction(wind_mps, _WAVELENGTH_NM, 1e9), len(points)
     ranges = np.linalg.norm(points[:, :3], axis=1)
     margins = 2.0 * np.log(reach / ranges) + np.log(np.maximum(points[:, 3] / _RATED, 1.0))
     depths = 2.0 * extinction * ranges
